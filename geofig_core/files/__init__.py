@@ -1,0 +1,1 @@
+"""The files layer: readers, writers and bundled data."""

@@ -1,0 +1,36 @@
+"""The gravity model and the relief that ship with the package. See data/CREDITS.md."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..numerics._grids import make_grid
+from ..numerics._model import GravityModel
+
+DATA = Path(__file__).parent / "data"
+
+
+@cache
+def egm2008() -> GravityModel:
+    """Return EGM2008 to degree 360, tide-free (Pavlis, Holmes, Kenyon and Factor, US NGA).
+
+    >>> egm2008().max_degree
+    360
+    """
+    with np.load(DATA / "egm2008_360.npz") as data:
+        gm, radius = float(data["gm"]), float(data["radius"])
+        return GravityModel(gm, radius, data["c"], data["s"], "tide_free", "EGM2008")
+
+
+def relief() -> xr.DataArray:
+    """Return NOAA's ETOPO20 relief: heights and depths in whole metres, in cells of 20′.
+
+    >>> relief().shape
+    (540, 1080)
+    """
+    with np.load(DATA / "etopo20.npz") as data:
+        heights = data["eastward_steps"].cumsum(axis=1, dtype=float)
+    latitude, longitude = ((np.arange(n) + 0.5 - n / 2) / 3 for n in heights.shape)
+    return make_grid(heights, latitude, longitude, "relief", "m")

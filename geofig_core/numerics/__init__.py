@@ -1,0 +1,1 @@
+"""The numerics layer: no plotting, sympy or IPython is imported from here."""

@@ -1,0 +1,245 @@
+"""Global gravity models, and the quantities that they give at any point."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import boule
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ._arrays import ARCSECOND, MGAL, Array, as_latitude, as_numbers, broadcast
+from ._grids import DIMS
+from ._synthesis import grid_axis, synthesize
+from .ellipsoid import (
+    GRS80,
+    geocentric,
+    normal_field,
+    normal_gravity,
+    normal_gravity_gradient,
+    normal_zonals,
+)
+from .harmonics import Harmonics
+
+_UNITS = {
+    "potential": "m2/s2",
+    "gravity": "mGal",
+    "disturbing_potential": "m2/s2",
+    "height_anomaly": "m",
+    "gravity_anomaly": "mGal",
+    "gravity_disturbance": "mGal",
+    "xi": "arcsec",
+    "eta": "arcsec",
+}
+_COORDINATE_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east", "height": "m"}
+
+# The permanent tide's part of the normalised C20, counted from the tide-free value. The direct
+# part is A0·H0 of the IERS Conventions (2010), section 6.2.2; the Earth yields by k20 times it.
+_PERMANENT_TIDE, _LOVE_NUMBER = 4.4228e-8 * -0.31460, 0.30190
+_TIDE_IN_C20 = {
+    "tide_free": 0.0,
+    "zero_tide": _LOVE_NUMBER * _PERMANENT_TIDE,
+    "mean_tide": (1 + _LOVE_NUMBER) * _PERMANENT_TIDE,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class GravityModel:
+    """A gravitational potential as spherical harmonics. It is immutable.
+
+    Attributes
+    ----------
+    gm : float
+        The model's GM, in m³/s².
+    radius : float
+        Its reference radius, in metres.
+    c, s : ndarray
+        Fully normalised coefficients, square and indexed [n, m].
+    tide_system : str
+        "tide_free", "zero_tide", "mean_tide" or "unknown".
+    name : str
+        A label.
+    """
+
+    gm: float
+    radius: float
+    c: Array = field(repr=False)
+    s: Array = field(repr=False)
+    tide_system: str = "unknown"
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for key in ("gm", "radius"):
+            if not 0 < getattr(self, key) < math.inf:
+                raise ValueError(f"{key} must be a positive number, got {getattr(self, key)}")
+        if self.tide_system not in (known := [*_TIDE_IN_C20, "unknown"]):
+            raise ValueError(f"tide_system must be one of {known}, got {self.tide_system!r}")
+        for key in ("c", "s"):
+            array = as_numbers(getattr(self, key), key).copy()
+            if array.ndim != 2 or not array.size or array.shape != np.shape(self.c)[::-1]:
+                raise ValueError(f"c and s must be square and alike, but {key} is {array.shape}")
+            if np.isnan(array).any() or np.triu(array, 1).any() or len(array) != len(array.T):
+                raise ValueError(f"{key} must be indexed [n, m], with no NaN and zeros for m > n")
+            array.flags.writeable = False
+            object.__setattr__(self, key, array)
+
+    @property
+    def max_degree(self) -> int:
+        """The highest degree held."""
+        return len(self.c) - 1
+
+    def truncated(self, max_degree: int) -> "GravityModel":
+        """Return the model without the degrees above `max_degree`."""
+        if max_degree < 0:
+            raise ValueError(f"max_degree must not be negative, got {max_degree}")
+        kept = np.s_[: max_degree + 1, : max_degree + 1]
+        return replace(self, c=self.c[kept], s=self.s[kept])
+
+    def to_tide_system(self, tide_system: str) -> "GravityModel":
+        """Return the model in another tide system: "tide_free", "zero_tide" or "mean_tide".
+
+        Only C20 changes. A mean-tide C20 holds the Sun's and Moon's own permanent potential,
+        which does not fall off with height, so it is right near the Earth's surface only.
+        """
+        if tide_system not in _TIDE_IN_C20:
+            raise ValueError(f"tide_system must be one of {[*_TIDE_IN_C20]}, got {tide_system!r}")
+        if self.tide_system == "unknown" or self.max_degree < 2:
+            raise ValueError("the model needs degree 2 and a known tide_system to be converted")
+        c = self.c.copy()
+        c[2, 0] += _TIDE_IN_C20[tide_system] - _TIDE_IN_C20[self.tide_system]
+        return replace(self, c=c, tide_system=tide_system)
+
+    def disturbing_harmonics(self, ellipsoid: boule.Ellipsoid = GRS80) -> Harmonics:
+        """Return T = W − U in m²/s², on the sphere whose radius is the semimajor axis.
+
+        The model is rescaled to that radius, and the difference in GM is kept as degree 0.
+        """
+        a, e2 = ellipsoid.semimajor_axis, ellipsoid.flattening * (2 - ellipsoid.flattening)
+        if e2 > 0.4:
+            raise ValueError("the ellipsoid is too flat for spherical harmonics to converge on it")
+        # At the poles the normal field's series falls by e²/(1 − e²) every two degrees.
+        top = max(self.max_degree, 2 * math.ceil(-18 / math.log10(max(e2 / (1 - e2), 1e-9))))
+        scale = self.gm / a * (self.radius / a) ** np.arange(self.max_degree + 1)[:, None]
+        c, s = (np.pad(part * scale, (0, top - self.max_degree)) for part in (self.c, self.s))
+        c[:, 0] -= ellipsoid.geocentric_grav_const / a * normal_zonals(top, ellipsoid)
+        return Harmonics.from_coefficients(c, s)
+
+    def evaluate(
+        self,
+        latitude: ArrayLike,
+        longitude: ArrayLike,
+        height: ArrayLike = 0,
+        ellipsoid: boule.Ellipsoid = GRS80,
+        *,
+        linear: bool = False,
+    ) -> xr.Dataset:
+        """Evaluate the field at points or on a grid, poles included.
+
+        Parameters
+        ----------
+        latitude, longitude : array_like or DataArray
+            Geodetic, in degrees. The three coordinates broadcast, DataArrays by name. For a
+            grid pass ``latitude[:, None]``, or ``grid.latitude, grid.longitude``.
+        height : array_like or DataArray
+            Above the ellipsoid, in metres. A NaN coordinate gives NaN at that point.
+        ellipsoid : boule.Ellipsoid
+            Gives the coordinates, the normal field and the rate of rotation.
+        linear : bool
+            Take the disturbance as −∂T/∂h and the anomaly as −∂T/∂h + (T/γ) ∂γ/∂h, with h along
+            the normal plumb line. These are the data of the linear boundary problems, and differ
+            from the measurable ones by the squared deflection: 0.001 mGal for 10″.
+
+        Returns
+        -------
+        xarray.Dataset
+            ``potential``
+                W, centrifugal part included, in m²/s².
+            ``gravity``
+                The magnitude g of its gradient, in mGal.
+            ``disturbing_potential``
+                T = W − U in m²/s², degree 0 included.
+            ``height_anomaly``
+                T/γ at the point (Bruns's formula), in metres, for W₀ = U₀.
+            ``gravity_anomaly``
+                g less normal gravity where U equals the point's W, in mGal.
+            ``gravity_disturbance``
+                g less normal gravity at the point, in mGal.
+            ``xi``, ``eta``
+                The plumb line's zenith north and east of the normal one, in arcseconds.
+
+        Examples
+        --------
+        >>> import geofig_core as gf
+        >>> lviv = gf.egm2008().evaluate(49.84, 24.03, height=320)
+        >>> print(f"{lviv.height_anomaly:.1f} m")
+        30.5 m
+        """
+        (phi, lam, h), dims, coords = _labelled(latitude, longitude, height)
+        # On a grid at one height, the normal field is needed once a row.
+        axis = grid_axis(phi, lam, h)
+        if axis is not None:
+            phi, h = phi.take([0], 1 - axis), h.take([0], 1 - axis)
+        spherical, radius = geocentric(phi, h, ellipsoid)
+        where = np.broadcast_arrays(spherical, lam, radius / ellipsoid.semimajor_axis)
+        alm = self.disturbing_harmonics(ellipsoid)._alm
+        t, *gradient = synthesize(alm, where[0], where[1], where[2], gradient=True)
+        meridional, east, radial = (part / (radius * MGAL) for part in gradient)
+        tilt = np.radians(phi - spherical)
+        north = meridional * np.cos(tilt) - radial * np.sin(tilt)
+        up = meridional * np.sin(tilt) + radial * np.cos(tilt)
+
+        normal = normal_field(phi, h, ellipsoid)
+        gamma = np.hypot(normal.north, normal.up)
+        # Turn to the frame of the normal plumb line, from which deflections are counted.
+        down = gamma + (north * normal.north + up * normal.up) / gamma
+        north = (up * normal.north - north * normal.up) / gamma
+        gravity = np.sqrt(down**2 + north**2 + east**2)
+        zeta = t / (gamma * MGAL)
+        if linear:
+            disturbance = down - gamma
+            anomaly = disturbance + zeta * normal_gravity_gradient(phi, h, ellipsoid)
+        else:
+            disturbance = gravity - gamma
+            telluroid = h - zeta / (1 + zeta / radius)  # γ grows on the way down
+            anomaly = gravity - normal_gravity(phi, telluroid, ellipsoid)
+        xi = np.arctan2(-north, down) / ARCSECOND
+        eta = np.arcsin(-east / gravity) / ARCSECOND
+        values = (normal.potential + t, gravity, t, zeta, anomaly, disturbance, xi, eta)
+        return xr.Dataset(
+            {
+                name: (dims, value, {"units": units})
+                for (name, units), value in zip(_UNITS.items(), values, strict=True)
+            },
+            coords,
+            {"model": self.name, "tide_system": self.tide_system, "ellipsoid": ellipsoid.name},
+        )
+
+
+def _labelled(*given: ArrayLike) -> tuple[tuple[Array, ...], tuple, dict]:
+    """Broadcast latitude, longitude and height, and choose the result's dimensions."""
+    named = [v for v in given if isinstance(v, xr.DataArray)]
+    dims: tuple = ()
+    coords: dict = {}
+    if named:
+        spread = xr.broadcast(*xr.align(*named, join="exact"))
+        dims, rest = spread[0].dims, iter(spread)
+        coords = {key: value.variable for v in spread for key, value in v.coords.items()}
+        given = tuple(next(rest).values if isinstance(v, xr.DataArray) else v for v in given)
+    arrays = phi, lam, _ = broadcast(
+        latitude=as_latitude(given[0]),
+        longitude=as_numbers(given[1], "longitude"),
+        height=as_numbers(given[2], "height"),
+    )
+    if not named or spread[0].shape != phi.shape:
+        axis, coords = grid_axis(phi, lam), {}
+        dims = ("point",) if phi.ndim == 1 else tuple(f"dim_{i}" for i in range(phi.ndim))
+        if axis is not None:
+            dims = DIMS[::-1] if axis else DIMS
+            coords = {"latitude": phi.take(0, 1 - axis), "longitude": lam.take(0, axis)}
+            coords = {k: (k, v, {"units": _COORDINATE_UNITS[k]}) for k, v in coords.items()}
+    for (key, units), array in zip(_COORDINATE_UNITS.items(), arrays, strict=True):
+        if key == "height" and not np.ndim(given[2]):
+            coords[key] = ((), float(np.asarray(given[2])), {"units": units})
+        elif key not in dims:
+            coords[key] = (dims, array.copy(), {"units": units})
+    return arrays, dims, coords

@@ -1,0 +1,55 @@
+"""Point masses: a field known exactly, for trying methods on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import MGAL, Array, as_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class PointMasses:
+    """Newton's law for a few masses, in any Cartesian frame.
+
+    Points are arrays whose last axis holds x, y and z, in metres.
+
+    Attributes
+    ----------
+    gm : array_like
+        Each mass times the gravitational constant, in m³/s². It may be negative.
+    position : array_like
+        One row of x, y, z for each mass.
+
+    Examples
+    --------
+    >>> PointMasses([1e3], [[0, 0, -1e3]]).attraction([0, 0, 0]).round(9).tolist()
+    [0.0, 0.0, -100.0]
+    """
+
+    gm: ArrayLike
+    position: ArrayLike
+
+    def _terms(self, points: ArrayLike) -> tuple[Array, Array]:
+        """Each mass's potential, and the offset to it over the squared distance."""
+        gm, position = np.atleast_1d(self.gm), np.atleast_2d(self.position)
+        points = as_numbers(points, "points")
+        if position.shape != (gm.size, 3) or points.shape[-1:] != (3,):
+            raise ValueError("position needs a row for each gm, and it and points 3 columns")
+        offset = position - points[..., None, :]
+        squared = np.einsum("...i,...i", offset, offset)
+        return gm / np.sqrt(squared), offset / squared[..., None]
+
+    def potential(self, points: ArrayLike) -> Array:
+        """Return the potential, in m²/s²."""
+        return self._terms(points)[0].sum(-1)
+
+    def attraction(self, points: ArrayLike) -> Array:
+        """Return the potential's gradient in mGal, its components on the last axis."""
+        return np.einsum("...k,...ki", *self._terms(points)) / MGAL
+
+    def tensor(self, points: ArrayLike) -> Array:
+        """Return the potential's second derivatives in mGal/m, on the last two axes."""
+        potential, toward = self._terms(points)
+        outer = np.einsum("...k,...ki,...kj->...ij", potential, toward, toward)
+        return (3 * outer - np.einsum("...ii", outer)[..., None, None] * np.eye(3)) / MGAL
