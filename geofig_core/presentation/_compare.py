@@ -1,0 +1,118 @@
+"""Deciding whether a printed thing equals a computed one, and describing both."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ._display import number
+
+_SIGNS = str.maketrans("-", "−", "+")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The outcome. `summary` holds no digit that could differ between processors."""
+
+    agrees: bool
+    printed: str
+    computed: str
+    tolerance: str
+    summary: str
+    forms: tuple[str, str] | None  # printed and computed in Markdown, where they are short
+
+
+def form(thing: Any) -> str:
+    """Markdown for a formula or for words."""
+    return thing if isinstance(thing, str) else f"${sp.latex(thing)}$"
+
+
+def compare(printed: Any, computed: Any, tolerance: Any, unit: str = "") -> Comparison:
+    """Compare words or formulas exactly, and numbers or arrays within `tolerance`."""
+    if tolerance is not None:
+        return _numbers(printed, computed, tolerance, f" {unit}".rstrip())
+    if isinstance(printed, str) and isinstance(computed, str):
+        agrees = printed == computed
+        summary = computed if agrees else f"stated: {printed}; found: {computed}"
+        return Comparison(agrees, printed, computed, "exact", summary, (printed, computed))
+    printed, computed = _formula(printed), _formula(computed)
+    shapes = [getattr(side, "shape", ()) for side in (printed, computed)]
+    agrees = shapes[0] == shapes[1] and _is_zero(printed - computed)
+    summary = "exactly" if agrees else "not an identity"
+    forms = form(printed), form(computed)
+    return Comparison(agrees, _line(printed), _line(computed), "exact", summary, forms)
+
+
+def _line(formula: Any) -> str:
+    return " ".join(str(formula).split())
+
+
+def _formula(thing: Any) -> Any:
+    if isinstance(thing, list | tuple):
+        thing = sp.Matrix([list(thing)])
+    if isinstance(thing, str | bool | np.ndarray | np.bool_):
+        raise TypeError("compare words with words, and give a tolerance for arrays")
+    thing = sp.sympify(thing)
+    if thing.has(sp.Float, sp.nan, sp.zoo):
+        raise TypeError(f"{thing} is not exact: use rationals, or numbers with a tolerance")
+    return thing
+
+
+def _is_zero(difference: Any) -> bool:
+    """True only on proof. What sympy cannot prove but numbers support is an error, not a fault."""
+    if isinstance(difference, sp.MatrixBase):
+        return all(_is_zero(entry) for entry in difference)
+    if isinstance(difference, sp.MatrixExpr):
+        return bool(difference.doit().expand().doit().is_ZeroMatrix)
+    if sp.expand(difference) == 0:
+        return True
+    symbols = sorted(difference.free_symbols, key=str)
+    trial = {
+        s: sp.Integer(k + 3) if s.is_integer else sp.Rational(2 * k + 3, 7 * k + 11)
+        for k, s in enumerate(symbols)
+    }
+    value = difference.subs(trial).evalf(30, chop=1e-40)
+    numeric = bool(value.is_number and value.is_finite)
+    if numeric and abs(value) > 1e-25:
+        return False
+    if sp.simplify(difference) == 0:
+        return True
+    if numeric:
+        raise ValueError(f"sympy cannot prove that {difference} is zero; simplify it first")
+    return False
+
+
+def _numbers(printed: Any, computed: Any, tolerance: Any, unit: str) -> Comparison:
+    if printed is computed and np.ndim(printed):
+        raise ValueError("an array is compared with itself")
+    printed, computed, tolerance = (np.asarray(v, float) for v in (printed, computed, tolerance))
+    if printed.ndim and computed.ndim and printed.shape != computed.shape:
+        raise ValueError(f"the shapes {printed.shape} and {computed.shape} differ")
+    gap = np.abs(printed - computed)
+    if not gap.size or not np.isfinite(gap + tolerance).all() or (tolerance < 0).any():
+        raise ValueError("values must be finite and not empty, and the tolerance not negative")
+    agrees = bool((gap <= tolerance).all())
+    limit = ("up to " if np.ptp(tolerance) else "") + number(tolerance.max(), ".2g") + unit
+    if gap.ndim:
+        worst = f"largest difference {number(gap.max(), '.2g')}{unit}"
+        summary = f"{gap.size} values within {limit}" if agrees else f"{worst}, tolerance {limit}"
+        span = " to ".join(dict.fromkeys(f"{v:.8g}" for v in (printed.min(), printed.max())))
+        return Comparison(agrees, span + unit, _ascii(worst), _ascii(limit), summary, None)
+    left, right = (_rounded(float(v), float(tolerance)) + unit for v in (printed, computed))
+    summary = f"printed {left}, computed {right}, tolerance {limit}"
+    return Comparison(agrees, _ascii(left), _ascii(right), _ascii(limit), summary, (left, right))
+
+
+def _ascii(text: str) -> str:
+    return text.replace("−", "-")
+
+
+def _rounded(value: float, tolerance: float) -> str:
+    """Round to the tolerance's first digit, so that rounding noise never shows."""
+    if tolerance:
+        value = round(value, -math.floor(math.log10(tolerance)))
+    if abs(value) < 1e9:
+        return number(value, ".12g")
+    return np.format_float_scientific(value, 11, trim="-", exp_digits=1).translate(_SIGNS)

@@ -1,0 +1,179 @@
+"""The notebooks' look: one style, residual plots, maps and sketches. No physics is done here."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import contourpy
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+from numpy.typing import ArrayLike
+
+from ..files._bundled import relief
+from ..numerics._arrays import Array
+from ..numerics._grids import RegularGrid
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "SKY",
+    "arrow",
+    "field_map",
+    "map_axes",
+    "residuals",
+    "sketch",
+    "use_style",
+]
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072B2 #D55E00 #009E73 #E69F00 #CC79A7 #56B4E9".split()  # noqa: SIM905
+GREY = "#666666"
+
+
+def use_style() -> None:
+    """Set matplotlib's defaults to the notebooks' style."""
+    style: dict[Any, Any] = {
+        "figure.figsize": (7.5, 3.6),
+        "figure.dpi": 100,
+        "figure.constrained_layout.use": True,
+        "font.size": 10,
+        "axes.titlesize": 10.5,
+        "axes.prop_cycle": mpl.rcsetup.cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY]),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e6e6e6",
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+        "lines.markersize": 5,
+    }
+    mpl.rcParams.update(style)
+
+
+def residuals(
+    x: ArrayLike,
+    series: Mapping[str, ArrayLike],
+    tolerance: ArrayLike,
+    *,
+    xlabel: str,
+    ylabel: str,
+    title: str = "",
+    symlog: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot each named series of residuals against `x`, over the band of ± `tolerance`.
+
+    With `symlog` the scale is linear inside the band and logarithmic outside, for blunders.
+    """
+    ax = ax or plt.subplots()[1]
+    x, tolerance = np.broadcast_arrays(np.asarray(x, float), np.asarray(tolerance, float))
+    ax.fill_between(x, -tolerance, tolerance, color="#dcdcdc", linewidth=0, label="tolerance")
+    ax.axhline(0, color=GREY, linewidth=0.6)
+    for k, (label, values) in enumerate(series.items()):
+        if not np.isfinite(np.asarray(values, float)).all():
+            raise ValueError(f"the residuals {label!r} are not all finite")
+        ax.plot(x, values, "os^vD"[k % 5], markersize=5 if x.size < 40 else 3, label=label)
+    if symlog:
+        ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(tolerance.max())))
+    ax.set(xlabel=xlabel, ylabel=ylabel, title=title)
+    ax.legend()
+    return ax
+
+
+@cache
+def _coastlines() -> list[Array]:
+    """The relief's zero contour, without its specks."""
+    heights = relief()
+    contours = contourpy.contour_generator(heights.longitude, heights.latitude, heights.values)
+    return [np.asarray(line) for line in contours.lines(0.5) if len(line) > 12]
+
+
+def map_axes(extent: tuple[float, float, float, float], ax: Axes | None = None) -> Axes:
+    """Make a map with a coastline, over `extent` = (west, east, south, north) in degrees."""
+    ax = ax or plt.subplots()[1]
+    west, east, south, north = extent
+    shifted = (line + np.array([turn, 0]) for turn in (-360, 0, 360) for line in _coastlines())
+    seen = [
+        line
+        for line in shifted
+        if (line.max(0) > (west, south)).all() and (line.min(0) < (east, north)).all()
+    ]
+    ax.add_collection(LineCollection(seen, colors="#222222", linewidths=0.5))
+    middle = np.radians(np.clip((south + north) / 2, -75, 75))
+    ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / np.cos(middle))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "SN")))
+    if east - west > 300:
+        ax.xaxis.set_major_locator(MultipleLocator(90))
+        ax.yaxis.set_major_locator(MultipleLocator(45))
+    else:
+        ax.locator_params(nbins=5)
+    ax.tick_params(labelsize=8)
+    ax.grid(False)
+    ax.spines[:].set_visible(True)
+    return ax
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°" + (sides[int(value > 0)] if abs(value) % 180 else "")
+
+
+def field_map(
+    grid: xr.DataArray,
+    label: str,
+    *,
+    title: str = "",
+    signed: bool = True,
+    limit: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Map a grid, with a coastline and a colour bar that carries `label` (name and unit).
+
+    A `signed` field gets a diverging scale centred on zero, out to ± `limit` if that is given.
+    """
+    regular = RegularGrid.of(grid, "grid")
+    values, (dy, dx) = regular.values, regular.steps
+    if np.isnan(values).all():
+        raise ValueError("grid holds nothing but NaN")
+    west, east = regular.longitude[0] - dx / 2, regular.longitude[-1] + dx / 2
+    south, north = regular.latitude[0] - dy / 2, regular.latitude[-1] + dy / 2
+    largest = float(np.nanmax(np.abs(values)))
+    limit = limit or largest
+    colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {}
+    ax = ax or plt.subplots()[1]
+    image = ax.imshow(values, origin="lower", extent=(west, east, south, north), **colours)
+    map_axes((west, east, max(south, -90), min(north, 90)), ax).set_title(title)
+    clipped = "both" if signed and limit < largest else "neither"
+    plt.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label, extend=clipped)
+    return ax
+
+
+def sketch(width: float = 6, height: float = 3.6) -> Axes:
+    """Make blank axes at one scale in x and y, for a drawing of that size in inches."""
+    ax = plt.subplots(figsize=(width, height))[1]
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    return ax
+
+
+def arrow(ax: Axes, start: Any, end: Any, label: str = "", color: str = "black") -> None:
+    """Draw an arrow between two points of a sketch, with `label` just beyond its tip."""
+    style = {"arrowstyle": "-|>", "color": color, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", tuple(end), tuple(start), arrowprops=style, annotation_clip=False)
+    ax.update_datalim([start, end])
+    ax.autoscale_view()
+    direction = np.subtract(end, start)
+    offset = tuple(11 * direction / np.hypot(*direction))
+    ax.annotate(
+        label, tuple(end), offset, textcoords="offset points", ha="center", va="center", color=color
+    )

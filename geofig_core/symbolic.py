@@ -1,0 +1,68 @@
+"""Two tools for derivations in sympy: series by order of smallness, and kernels on the sphere."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+import sympy as sp
+
+__all__ = ["by_degree", "legendre_coefficients", "truncate"]
+
+
+def truncate(
+    expression: sp.Expr, small: Iterable[sp.Symbol] | Mapping[sp.Symbol, int], order: int
+) -> sp.Expr:
+    """Expand in several small quantities at once, keeping terms up to and including `order`.
+
+    `small` lists the quantities of first order, or maps each quantity to its order. The
+    expression must be smooth where they vanish; cancel any 0/0 first.
+
+    >>> alpha, beta_1 = sp.symbols("alpha beta_1")
+    >>> truncate((1 + beta_1) / (1 - alpha), {alpha: 1, beta_1: 2}, 2)
+    alpha**2 + alpha + beta_1 + 1
+    """
+    orders = small if isinstance(small, Mapping) else dict.fromkeys(small, 1)
+    size = sp.Dummy("size", positive=True)
+    term = sp.sympify(expression).xreplace({x: x * size**k for x, k in orders.items()})
+    if term.is_polynomial(size):
+        term = sp.expand(term)
+        return sp.Add(*(term.coeff(size, k) for k in range(order + 1)))
+    total = sp.S.Zero
+    for k in range(order + 1):
+        total += term.subs(size, 0) / sp.factorial(k)
+        if k < order:
+            term = term.diff(size)
+    if total.has(sp.nan, sp.zoo, sp.oo):
+        raise ValueError(f"the expression is singular where {list(orders)} vanish")
+    return sp.expand(total)
+
+
+def legendre_coefficients(polynomial: sp.Expr, x: sp.Symbol) -> dict[int, sp.Expr]:
+    """Write a polynomial in `x`, the sine of latitude, as a Legendre series: {degree: factor}.
+
+    >>> x = sp.Symbol("x")
+    >>> legendre_coefficients(x**2, x)
+    {0: 1/3, 2: 2/3}
+    """
+    rest, found = sp.Poly(polynomial, x), {}
+    while not rest.is_zero:
+        degree = rest.degree()
+        legendre = sp.Poly(sp.legendre(degree, x), x)
+        found[degree] = sp.expand(rest.LC() / legendre.LC())
+        rest = sp.Poly(sp.expand(rest.as_expr() - found[degree] * legendre.as_expr()), x)
+        if not rest.is_zero and rest.degree() == degree:  # rounding left a trace
+            rest = sp.Poly(rest.all_coeffs()[1:] or [0], x)
+    return dict(sorted(found.items()))
+
+
+def by_degree(
+    polynomial: sp.Expr, x: sp.Symbol, factor: Callable[[sp.Integer], sp.Expr]
+) -> sp.Expr:
+    """Integrate a zonal polynomial against a kernel that multiplies degree n by `factor(n)`.
+
+    Every kernel that depends on spherical distance alone acts so (the Funk-Hecke theorem).
+
+    >>> x = sp.Symbol("x")
+    >>> by_degree(x**2, x, lambda n: 1 / (2 * n + 1))
+    x**2/5 + 4/15
+    """
+    series = legendre_coefficients(polynomial, x).items()
+    return sp.expand(sum(factor(sp.Integer(n)) * c * sp.legendre(n, x) for n, c in series))
