@@ -7,7 +7,7 @@ import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -105,7 +105,7 @@ def read_lines(path: FilePath, encoding: str | None = None) -> list[str]:
     return unicodedata.normalize("NFC", text).split("\n")
 
 
-def stream_lines(path: FilePath) -> Iterator[list[str]]:
+def stream_lines(path: FilePath) -> Generator[list[str], None, None]:
     """Yield lines, with their ends, a few megabytes at a time.
 
     This is for formats whose keywords and numbers are ASCII: prose may be in any code page.
