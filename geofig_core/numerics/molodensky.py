@@ -34,11 +34,13 @@ class Series(NamedTuple):
     potential : ndarray
         T₀, T₁, ... on the terrain, in m²/s². Their sum is the disturbing potential.
     gravity : ndarray
-        g₀, g₁, ... in mGal. Their sum is the given kind of gravity, continued to `level`.
+        g₀, g₁, ... in mGal. Their sum is the given kind of gravity, continued to `level`. It
+        converges far more slowly than the potential, in which its short waves cancel with `lift`.
     lift : ndarray
         The part of each Tₙ that carries the potential from `level` to the terrain, in m²/s².
         The rest is the plane integral of gₙ. To use a spherical kernel instead, integrate
-        ``gravity.sum(0)`` with it and add ``lift.sum(0)``.
+        ``gravity.sum(0)`` with it and add ``lift.sum(0)``; or, if its quadrature is coarse at
+        short waves, integrate g₀ alone and add ``potential[1:].sum(0)``.
     level : float
         The mean height of the terrain, in metres.
     """
