@@ -101,7 +101,7 @@ def test_bad_input_is_named(call, message):
 def test_the_zonals_behind_the_printed_table_are_close_to_gem10(shared_data):
     """The table was computed from GEM10C, which was built on GEM10's satellite tracking."""
     printed = Path(__file__).parent.parent / "notebooks" / "printed" / "05_table.csv"
-    table = pd.read_csv(printed, comment="#")
+    table = pd.read_csv(printed, comment="#").drop([25, 38])  # each has a wrong digit
     gravity = table.gravity.to_numpy() + 900_000 * (table.latitude.to_numpy() > 0)
     b, phi = A * (1 - 1 / 298.207), np.radians(table.latitude.to_numpy())
     points = meridian_points(table.latitude, A * b / np.hypot(b * np.cos(phi), A * np.sin(phi)))
@@ -114,9 +114,9 @@ def test_the_zonals_behind_the_printed_table_are_close_to_gem10(shared_data):
     def misfit(change):
         return ZonalField(GM, A, zonals(change), OMEGA).gravity(points) - gravity
 
-    fit = least_squares(misfit, np.ones(19), loss="soft_l1", f_scale=1e-3, diff_step=1e-3)
+    fit = least_squares(misfit, np.ones(19), diff_step=1e-3, xtol=1e-6)
     recovered = zonals(fit.x) / zonals(fit.x)[0]
     gem10 = pd.read_csv(shared_data / "reference" / "GEM10_from_mat.csv").query("m == 0").Cnm
-    assert np.median(np.abs(fit.fun)) < 0.0005
+    assert np.abs(fit.fun).max() < 0.001
     # GRS80's own zonals miss GEM10's by 250e-9 at degree 4 and 50e-9 at degree 10.
     assert np.abs(recovered[2:13:2] - gem10.to_numpy()[2:13:2]).max() < 1e-9
