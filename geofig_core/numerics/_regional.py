@@ -1,0 +1,211 @@
+"""The quasigeoid of a region from a gravity grid and a global model: remove, compute, restore."""
+
+import warnings
+from dataclasses import replace
+from functools import partial
+
+import boule
+import numpy as np
+import xarray as xr
+
+from . import molodensky
+from ._arrays import MGAL, Array
+from ._cap_integral import Kernel, cap_integral, partial_caps
+from ._grids import RegularGrid, mgal_per_unit
+from ._heights import require_metres, sample_grid
+from ._model import GravityModel
+from .ellipsoid import GRS80, normal_gravity
+from .kernels import hotine, stokes
+
+_KINDS = {"anomaly": stokes, "disturbance": hotine}
+_KERNELS = ("wong-gore", "meissl", "plain")
+# With the degrees to L taken out, either kernel is nearly (2/ψ)(1 − ∫J₀), the integral running
+# from 0 to Lψ. That first vanishes at Lψ = 1.108 rad, given here in degrees.
+_FIRST_ZERO = 63.5
+
+
+def _default_cap(grid: RegularGrid, max_degree: int) -> float:
+    # Above degree 360 a model rests on ground data, and is no better than the user's own.
+    wavelength = 360 / np.clip(max_degree, 2, 360)
+    sides = np.multiply(grid.steps, grid.values.shape)
+    sides[1] *= np.cos(np.radians(grid.latitude.mean()))
+    cap = max(np.clip(sides.min() / 3, wavelength / 2, wavelength), 4 * max(grid.steps))
+    return min(round(float(cap), 2), 180.0)
+
+
+def _modified(kind: str, kernel: str, cap: float, degree: int) -> Kernel:
+    whole = _KINDS[kind]
+    if kernel == "wong-gore":
+        return partial(whole, min_degree=degree + 1)
+    rim = whole(cap) if kernel == "meissl" else 0
+    return lambda distance: whole(distance) - rim
+
+
+def _terrain(height: xr.DataArray, grid: RegularGrid) -> Array:
+    """The heights at the nodes of the gravity grid."""
+    given = RegularGrid.of(height, "height")
+    require_metres(height, "height")
+    nodes = grid.latitude[:, None], grid.longitude
+    terrain = sample_grid(height, *nodes)
+    if (absent := np.isnan(terrain) & ~np.isnan(grid.values)).any():
+        row, column = np.argwhere(absent)[0]
+        raise ValueError(
+            f"height has no value at {absent.sum()} nodes of gravity, the first at latitude "
+            f"{grid.latitude[row]:g}°, longitude {grid.longitude[column]:g}°. It covers latitudes "
+            f"{given.latitude[0]:g} to {given.latitude[-1]:g}° and longitudes "
+            f"{given.longitude[0]:g} to {given.longitude[-1]:g}°; fill its holes, or crop gravity"
+        )
+    low, high = np.nanmin(terrain), np.nanmax(terrain)
+    if low < -500 or high > 9000:
+        raise ValueError(
+            f"height runs from {low:.0f} to {high:.0f} m. It is the surface on which gravity is "
+            "given, so it holds no gap values and no sea depths: at sea it is 0"
+        )
+    return np.nan_to_num(terrain, nan=float(np.nanmean(terrain)))
+
+
+def _plane_steps(grid: RegularGrid, radius: float) -> Array:
+    """The steps in metres of the plane on which Molodensky's terms are computed."""
+    parallels = np.cos(np.radians(grid.latitude))
+    if parallels.max() > 1.5 * parallels.min():
+        raise ValueError(
+            "Molodensky's terms are computed on a plane, but the parallels of gravity differ in "
+            "length by more than half; split the region, or pass order=0"
+        )
+    return radius * np.radians(grid.steps) * (1, parallels.mean())
+
+
+def _check_gravity(grid: RegularGrid, kind: str) -> None:
+    holes = np.isnan(grid.values)
+    if holes.all():
+        raise ValueError("gravity holds nothing but NaN")
+    if (largest := np.nanmax(np.abs(grid.values))) >= 9999:
+        raise ValueError(f"gravity reaches {largest:g} mGal: a gap value, or gravity itself")
+    name = str(grid.source.name).lower()
+    if kind not in name and any(other in name for other in _KINDS):
+        warnings.warn(f"gravity is named {name!r}, but is taken as kind={kind!r}", stacklevel=3)
+    if holes.any():
+        row, column = np.argwhere(holes)[0]
+        warnings.warn(
+            f"gravity has {holes.sum()} holes (NaN), the first at latitude "
+            f"{grid.latitude[row]:g}°, longitude {grid.longitude[column]:g}°. They are left out of "
+            "the integral; the result is NaN there, and partial_cap marks the caps that hold one",
+            stacklevel=3,
+        )
+
+
+def regional_geoid(
+    gravity: xr.DataArray,
+    model: GravityModel,
+    kind: str = "anomaly",
+    *,
+    cap: float | None = None,
+    kernel: str = "wong-gore",
+    degree: int | None = None,
+    height: xr.DataArray | None = None,
+    order: int = 2,
+    ellipsoid: boule.Ellipsoid = GRS80,
+) -> xr.DataArray:
+    """Compute height anomalies, in metres, from gridded gravity and a global model.
+
+    The model's gravity is removed, the rest is integrated over a cap about each node, and the
+    model's height anomaly is restored.
+
+    Parameters
+    ----------
+    gravity : xarray.DataArray
+        Free-air values on an evenly spaced grid, in mGal unless its ``units`` say otherwise.
+    model : GravityModel
+        Supplies the long waves, and the whole field beyond the cap and the grid.
+    kind : {"anomaly", "disturbance"}
+        What `gravity` holds. Anomalies take Stokes's kernel, and disturbances Hotine's.
+    cap : float, optional
+        The radius of integration, in degrees of arc. By default it is a third of the grid's
+        narrower side, held between a half and the whole of the model's shortest wavelength
+        (360° over its degree, and 1° from degree 360 up), and at least four steps of the grid.
+    kernel : {"wong-gore", "meissl", "plain"}
+        The kernel without its low degrees, less its value on the cap's rim, or as it is.
+    degree : int, optional
+        The highest degree that Wong and Gore's kernel leaves to the model. By default it is
+        63.5°/`cap`, which makes the kernel vanish on the rim, or the model's degree if lower.
+    height : xarray.DataArray, optional
+        The terrain in metres above sea level, 0 at sea, on any grid that covers `gravity`. With
+        it, data and results lie on the terrain. Without it, they lie on the ellipsoid.
+    order : int
+        The last term of Molodensky's series, used only with `height`. 0 applies none.
+    ellipsoid : boule.Ellipsoid
+        The level ellipsoid to which the data and the results refer.
+
+    Returns
+    -------
+    xarray.DataArray
+        The height anomaly on the coordinates of `gravity`, for W₀ = U₀ and in the model's tide
+        system. Its boolean coordinate ``partial_cap`` marks the nodes whose cap leaves the grid
+        or holds a hole, which are less accurate. Its attributes record the settings.
+
+    Warns
+    -----
+    UserWarning
+        If `gravity` has holes (NaN). They are left out of the integral, and stay NaN.
+
+    Examples
+    --------
+    Recover the detail that a model of degree 180 lacks:
+
+    >>> import geofig_core as gf
+    >>> truth = gf.egm2008().evaluate(np.arange(45, 53, 0.1)[:, None], np.arange(18, 30, 0.1))
+    >>> zeta = regional_geoid(truth.gravity_anomaly, gf.egm2008().truncated(180))
+    >>> error = (zeta - truth.height_anomaly).where(~zeta.partial_cap)
+    >>> print(f"cap {zeta.cap:g}°, degree {zeta.degree}, error {error.std():.2f} m")
+    cap 2°, degree 32, error 0.01 m
+    """
+    if not isinstance(model, GravityModel):
+        raise TypeError(f"model must be a GravityModel, got {type(model).__name__}")
+    if kind not in _KINDS:
+        raise ValueError(f"kind must be 'anomaly' or 'disturbance', got {kind!r}")
+    if kernel not in _KERNELS:
+        raise ValueError(f"kernel must be one of {_KERNELS}, got {kernel!r}")
+    grid = RegularGrid.of(gravity, "gravity")
+    grid = replace(grid, values=grid.values * mgal_per_unit(gravity, "gravity"))
+    cap = _default_cap(grid, model.max_degree) if cap is None else cap
+    if not grid.steps[0] * (1 - 1e-9) <= cap <= 180:
+        raise ValueError(
+            f"cap must lie between the grid's step, {grid.steps[0]:g}, and 180 degrees, got {cap}"
+        )
+    if degree is None:
+        degree = min(round(_FIRST_ZERO / cap), model.max_degree)
+    elif kernel != "wong-gore":
+        raise ValueError(f"degree belongs to the kernel 'wong-gore', not to {kernel!r}")
+    if not isinstance(degree, int | np.integer) or not 0 <= degree <= model.max_degree:
+        raise ValueError(
+            f"degree must be a whole number from 0 to the model's {model.max_degree}, "
+            f"got {degree!r}"
+        )
+    _check_gravity(grid, kind)
+
+    nodes, holes = (grid.latitude[:, None], grid.longitude), np.isnan(grid.values)
+    reference = model.evaluate(*nodes, 0, ellipsoid)
+    surface: Array = np.zeros(1)
+    if height is not None:
+        surface = _terrain(height, grid) + reference.height_anomaly.values
+        reference = model.evaluate(*nodes, surface, ellipsoid)
+    residual = np.where(holes, 0, grid.values - reference[f"gravity_{kind}"].values)
+
+    # The sphere that fits the ellipsoid best at each parallel: the Gaussian radius.
+    e2 = ellipsoid.flattening * (2 - ellipsoid.flattening)
+    radius = ellipsoid.semiminor_axis / (1 - e2 * np.sin(np.radians(nodes[0])) ** 2)
+    radius, lift = radius + surface.mean(), 0
+    if height is not None and order:
+        terms = molodensky.series(residual, surface, _plane_steps(grid, radius.mean()), order, kind)  # type: ignore[arg-type]
+        residual, lift = np.where(holes, 0, terms.gravity.sum(0)), terms.lift.sum(0)
+    integral = cap_integral(grid, residual, _modified(kind, kernel, cap, degree), cap)
+    potential = radius / (4 * np.pi) * integral * MGAL + lift
+    gamma = normal_gravity(nodes[0], surface, ellipsoid) * MGAL
+    zeta = np.where(holes, np.nan, reference.height_anomaly.values + potential / gamma)
+
+    settings: dict[str, object] = {"kind": kind, "cap": float(cap), "kernel": kernel}
+    settings |= {"degree": int(degree)} if kernel == "wong-gore" else {}
+    settings |= {} if height is None else {"order": int(order)}
+    settings |= {**reference.attrs, "model_degree": model.max_degree}
+    result = grid.like_source(zeta, "height_anomaly", units="m", **settings)
+    return result.assign_coords(partial_cap=grid.like_source(partial_caps(grid, holes, cap), ""))
