@@ -1,30 +1,22 @@
 """Readers of latitude-longitude grids: netCDF, .gtx, GRAVSOFT, ICGEM and plain tables."""
 
-import io
 import os
-import re
 import struct
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from ..numerics._arrays import Array
-from ..numerics._grids import _SLACK, DIMS, make_grid
+from ..numerics._grids import DIMS, make_grid
+from ._netcdf import read_netcdf
+from ._nodes import check_degrees, check_size, from_table
 from ._points import parse_table
 from ._text import FilePath, fault, open_bytes, read_bytes, read_lines
-from ._values import DEGREES_PER_UNIT, GAPS, GTX_GAP, converted, number, unit_key
-
-MAX_NODES = 10**9
-"""Four times the nodes of a global grid of one minute."""
+from ._values import GAPS, GTX_GAP, converted, number
 
 GTX_HEADER = struct.Struct(">4d2i")
 """South, west, the steps in latitude and longitude, and the counts of rows and columns."""
-
-_NETCDF_FILL = 9.969209968386869e36  # of nodes never written, where no fill value is declared
-_STALE = {"actual_range", "valid_range", "valid_min", "valid_max", "grid_mapping", "unit"}
 
 
 def read_grid(
@@ -68,7 +60,7 @@ def read_grid(
         magic = file.read(4)
     suffix = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
     if magic in (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF"):
-        grid = _netcdf(path, magic, variable)
+        grid = read_netcdf(path, magic, variable)
     elif suffix == ".gtx":
         grid = _gtx(path)
     elif suffix == ".gri":
@@ -83,7 +75,7 @@ def read_grid(
         elif suffix == ".gdf":
             raise fault(path, "an ICGEM grid needs a header that ends with the line end_of_head")
         else:
-            grid = _from_table(
+            grid = from_table(
                 path, parse_table(path, lines, columns, longitude_first, gaps), variable
             )
             gaps = ()
@@ -93,90 +85,11 @@ def read_grid(
     return grid.copy(data=values).assign_attrs({"units": units} if units else {})
 
 
-def _check_size(path: FilePath, rows: float, columns: float, line: int | None = None) -> None:
-    if not (rows >= 1 and columns >= 1 and rows * columns <= MAX_NODES):
-        cause = (
-            f"the grid claims {rows:.0f} by {columns:.0f} nodes; the limit is 1 to {MAX_NODES:,}"
-        )
-        raise fault(path, cause, line)
-
-
-def _check_degrees(path: FilePath, latitude: Array, longitude: Array) -> None:
-    if not ((np.abs(latitude) <= 90.001).all() and (np.abs(longitude) <= 720).all()):
-        raise fault(
-            path,
-            f"latitudes {np.min(latitude):g} to {np.max(latitude):g} and longitudes "
-            f"{np.min(longitude):g} to {np.max(longitude):g} are not geographic degrees",
-        )
-
-
-def _chosen(path: FilePath, found: list[str], variable: str | None) -> str:
-    if variable in found or (variable is None and len(found) == 1):
-        return variable or found[0]
-    if not found:
-        raise fault(path, "no numbers in it are laid out by latitude and longitude")
-    raise fault(path, f"choose one of {found} with variable=, got {variable!r}")
-
-
-def _unwrapped(longitude: Array) -> Array:
-    """Longitudes without the jump that a region has where it crosses 0° or 180°."""
-    nodes = np.unique(longitude)
-    steps = np.diff(nodes)
-    if not steps.size or steps.max() <= 2.5 * max(
-        360 - np.ptp(nodes), np.sort(steps)[(steps.size - 1) // 2]
-    ):
-        return longitude
-    west = nodes[steps.argmax() + 1]
-    return np.where(longitude < west, longitude + 360, longitude) - (360 if west > 180 else 0)
-
-
-def _axis(path: FilePath, given: pd.Series) -> tuple[Array, Array]:
-    """The evenly spaced nodes that a column of coordinates lies on, and each row's node."""
-    if given.isna().any():
-        raise fault(path, f"the {given.name} is missing", given.isna().idxmax())
-    values, first, inverse = np.unique(given.to_numpy(), return_index=True, return_inverse=True)
-    steps = np.diff(values)
-    distinct = np.sort(steps[steps > 2e-5])  # closer values differ by rounding alone
-    if not distinct.size:
-        raise fault(path, f"every row has the {given.name} {values[0]:g}, so this is not a grid")
-    step = distinct[(distinct.size - 1) // 2]
-    index = np.append(0, np.cumsum(np.rint(steps / step))).astype(int)
-    off = np.abs((values - values[0]) * index[-1] / np.ptp(values) - index)
-    if off.max() > _SLACK or index[-1] > 10 * values.size:
-        raise fault(
-            path,
-            f"the {given.name} {values[off.argmax()]:g} is off the even steps of a grid; "
-            "scattered points must be gridded first",
-            given.index[first[off.argmax()]],
-        )
-    nodes = np.linspace(values[0], values[-1], index[-1] + 1)
-    nodes[index] = values
-    return nodes, index[inverse]
-
-
-def _from_table(path: FilePath, table: pd.DataFrame, variable: str | None) -> xr.DataArray:
-    name = _chosen(path, [c for c in table.select_dtypes("number") if c not in DIMS], variable)
-    latitude, rows = _axis(path, table.latitude)
-    eastward = pd.Series(_unwrapped(table.longitude.to_numpy()), table.index, name="longitude")
-    longitude, columns = _axis(path, eastward)
-    if latitude.size * longitude.size > 20 * len(table):
-        raise fault(
-            path,
-            f"its {len(table)} rows fill under 5 % of a grid of {latitude.size} by "
-            f"{longitude.size} nodes; scattered points must be gridded first",
-        )
-    values, given = np.full((latitude.size, longitude.size), np.nan), table[name].to_numpy()
-    values[rows[::-1], columns[::-1]] = given[::-1]
-    if (clash := ~np.isclose(values[rows, columns], given, 1e-9, 0, equal_nan=True)).any():
-        raise fault(path, "this node is given twice, with different values", table.index[clash][0])
-    return make_grid(values, latitude, longitude, name, table.attrs.get("units", {}).get(name, ""))
-
-
 def _icgem(path: FilePath, lines: list[str], end: int, variable: str | None) -> xr.DataArray:
     rows = [(line.split(), i) for i, line in enumerate(lines[:end]) if line.strip()]
     header = {row[0].lower(): row[1] for row, _ in rows if len(row) > 1}
     claimed = [number(header.get(f"{axis}_parallels", "")) or 1 for axis in DIMS]
-    _check_size(path, claimed[0], claimed[1])
+    check_size(path, claimed[0], claimed[1])
     # The last lines of the header may hold the columns' names and units.
     kept = {i for row, i in rows[-2:] if row[0].lower().startswith(("[", "lon"))}
     lines[: end + 1] = [lines[i] if i in kept else "" for i in range(end + 1)]
@@ -188,7 +101,7 @@ def _icgem(path: FilePath, lines: list[str], end: int, variable: str | None) -> 
         raise fault(path, f"{cause}: the file is cut short or damaged", table.index[-1])
     if variable is None and "height" in header.get("grid_format", ""):
         variable = table.columns[-1]
-    grid = _from_table(path, table, variable)
+    grid = from_table(path, table, variable)
     grid.attrs["units"] = grid.attrs["units"] or header.get("unit", "")
     return grid.assign_attrs({k: header[k] for k in ("modelname", "tide_system") if k in header})
 
@@ -203,10 +116,10 @@ def _gravsoft(path: FilePath, lines: list[str]) -> xr.DataArray:
     if len(numbers) < 6 or min(numbers[4:6]) <= 0:
         raise fault(path, "the header must be south, north, west, east and two positive steps", 1)
     south, north, west, east, *steps = numbers[:6]
-    _check_degrees(path, np.array([south, north]), np.array([west, east]))
+    check_degrees(path, np.array([south, north]), np.array([west, east]))
     east += 360 * (east < west)
     counts = np.array([(north - south) / steps[0], (east - west) / steps[1]]) + 1
-    _check_size(path, *counts.tolist(), line=1)  # type: ignore[misc]
+    check_size(path, *counts.tolist(), line=1)  # type: ignore[misc]
     rows, columns = np.rint(counts).astype(int)
     if np.abs(counts - (rows, columns)).max() > 0.25:
         raise fault(path, "the header's limits are not a whole number of steps apart", 1)
@@ -225,7 +138,7 @@ def _gtx(path: FilePath) -> xr.DataArray:
     if len(data) < GTX_HEADER.size:
         raise fault(path, f"the file is cut short: a .gtx header has {GTX_HEADER.size} bytes")
     south, west, north_step, east_step, rows, columns = GTX_HEADER.unpack_from(data)
-    _check_size(path, rows, columns)
+    check_size(path, rows, columns)
     if len(data) != (size := GTX_HEADER.size + 4 * rows * columns):
         cause = f"{rows} by {columns} nodes take {size} bytes, but there are {len(data)}"
         raise fault(path, f"{cause}: the file is cut short or damaged")
@@ -235,62 +148,7 @@ def _gtx(path: FilePath) -> xr.DataArray:
         south + north_step * np.arange(rows),
         west + east_step * np.arange(columns),
     )
-    _check_degrees(path, latitude, longitude)
+    check_degrees(path, latitude, longitude)
     values = np.frombuffer(data, ">f4", offset=GTX_HEADER.size).reshape(rows, columns)
     values, units = converted(values, "m", [GTX_GAP])
     return make_grid(values, latitude.clip(-90, 90), longitude, "value", units)
-
-
-def _netcdf(path: FilePath, magic: bytes, variable: str | None) -> xr.DataArray:
-    # scipy notices a classic file that is cut short, which the netCDF library pads with zeros.
-    classic = magic in (b"CDF\1", b"CDF\2")
-    try:
-        dataset = xr.open_dataset(
-            io.BytesIO(read_bytes(path)) if classic else Path(path).expanduser(),
-            engine="scipy" if classic else "netcdf4",
-            decode_times=False,
-            decode_timedelta=False,
-        )
-    except (OSError, ValueError, TypeError, LookupError, OverflowError) as error:
-        raise fault(path, f"the netCDF file is cut short, damaged or gzipped ({error})") from None
-    with dataset:
-        axes = [_netcdf_axis(path, dataset, axis) for axis in DIMS]
-        dims = [axis.dims[0] for axis in axes]
-        found = [
-            str(k) for k, v in dataset.items() if {*dims} <= {*v.dims} and v.dtype.kind in "fiu"
-        ]
-        name = _chosen(path, found if dims[0] != dims[1] else [], variable)
-        grid = dataset[name]
-        if extra := {d: size for d, size in grid.sizes.items() if d not in dims and size != 1}:
-            raise fault(path, f"{name} has the further dimensions {extra}; save one layer of it")
-        _check_size(path, axes[0].size, axes[1].size)
-        try:
-            grid = grid.squeeze([d for d in grid.dims if d not in dims], drop=True).load()
-        except (OSError, RuntimeError) as error:
-            raise fault(path, f"the netCDF file is damaged ({error})") from None
-        latitude, longitude = (
-            axis.values.astype(float)
-            * DEGREES_PER_UNIT.get(unit_key(axis.attrs.get("units", "")), 1)
-            for axis in axes
-        )
-    _check_degrees(path, latitude, longitude)
-    grid = grid.transpose(*dims)
-    units = next((str(v) for v in map(grid.attrs.get, ("units", "unit")) if v), "")
-    units = units or (str(dataset.attrs.get("unit", "")) if len(found) == 1 else "")  # ICGEM's way
-    values = converted(grid.values, "", [_NETCDF_FILL])[0]
-    result = make_grid(values, latitude.clip(-90, 90), _unwrapped(longitude), name, units)
-    result.attrs |= {k: v for k, v in grid.attrs.items() if k not in {*_STALE, "units"}}
-    layers = {k: (DIMS, v.values, v.attrs) for k, v in grid.coords.items() if v.ndim == 2}
-    return result.assign_coords(layers).sortby([*DIMS])
-
-
-def _netcdf_axis(path: FilePath, dataset: xr.Dataset, axis: str) -> xr.Variable:
-    """The variable that its name or its CF attributes show to be the latitude or longitude."""
-    side = "north" if axis == "latitude" else "east"
-    pattern = re.compile(f"{axis}|{axis[:3]}[gs]?|degrees?_?({side}|{side[0]})", re.IGNORECASE)
-    for name, found in dataset.variables.items():
-        labels = [name, *map(found.attrs.get, ("units", "standard_name", "long_name"))]
-        if found.ndim == 1 and any(pattern.fullmatch(str(label)) for label in labels):
-            return found
-    names = [*dataset.variables]
-    raise fault(path, f"none of {names} is marked as a {axis} axis; projected grids are not read")

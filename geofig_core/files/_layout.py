@@ -30,8 +30,8 @@ class Layout:
 
 
 def is_remark(line: str) -> bool:
-    """Whether a line is a comment or a code fence."""
-    return line.lstrip().startswith(("#", "```"))
+    """Whether a line is a comment or a code fence, and not a spreadsheet's error like #N/A."""
+    return bool(re.match(r"\s*(```|#(?!N/A|Н/Д|[A-ZА-Я/0]+[!?]))", line))
 
 
 def cells_of(lines: Iterable[str], separator: str, strict: bool = False) -> Iterator[list[str]]:
@@ -90,7 +90,7 @@ def _headings(cells: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 def _heading_cells(line: str, separator: str) -> list[str]:
-    line = re.sub(r"^\s*[#%](?![,;\t])", "", line)
+    line = re.sub(r"^\s*[#%](?![,;\t])(\s*\w+:)?", "", line)
     if separator == " ":
         line = re.sub(r"(?<=[^\s\])])\s+(?=[\[(])", "", line)
     return _split(line, separator)
@@ -104,6 +104,8 @@ def _separator(sample: list[str]) -> str:
         return sum(sum(map(str.isdigit, "".join(row))) for row in rows if len(row) > 1)
 
     counts = {separator: digits(separator) for separator in ";\t|, "}
+    if sum(bool(re.search(r"\d[.,]\d+ +-?\d+[.,]\d", line)) for line in sample) > len(sample) / 2:
+        counts["\t"] = 0  # spaces part some of the numbers
     for separator in ";\t|":
         if counts[separator] > max(counts.values()) / 2:
             return separator
@@ -138,10 +140,11 @@ def find_layout(
             remark = is_remark(lines[top]) or between != separator
             if set(_AXES) <= set(names) and (len(names) == width or not remark):
                 start = next(i for i in rows if i > top)
-                if all(is_unit(c) or c[:1] in "[(" for c in rows[start]) and counts[start] == 0:
+                if not counts[start] and all(is_unit(c) or c[:1] in "[(-" for c in rows[start]):
                     below = [*rows[start], *[""] * len(names)]
                     units = [
-                        unit or cell.strip("[]()") for unit, cell in zip(units, below, strict=False)
+                        unit or cell.strip("[]()").strip("-")
+                        for unit, cell in zip(units, below, strict=False)
                     ]
                     start += 1
                 return Layout(
@@ -168,6 +171,10 @@ def find_layout(
         if len(cells) == width and (plane or (separator != " " and above in rows)):
             cause = f"the headings {cells} do not name a latitude and a longitude; {_HINT}"
             raise fault(path, cause, above + 1)
+        for i, line in enumerate(lines[:start]):
+            if re.match(r"(?i)(?:(?!\blat).)*\blon(g|gitude)?\b.*\blat(itude)?\b", line[:500]):
+                cause = "this line puts the longitude first; pass longitude_first=True or columns="
+                raise fault(path, cause, i + 1)
     body = [row for i, row in rows.items() if i >= start and len(row) == width]
     names = _default_names(path, body, start, longitude_first)
     return Layout(separator, start, names, [""] * width)
@@ -182,10 +189,11 @@ def _default_names(
     padded = any(re.fullmatch(r"0\d+", cell) for cell in table[0])
     names = ["name"] if len(table) > 2 and (texts > len(rows) / 2 or padded) else []
     whole = [all(cell.lstrip("+-").isdigit() for cell in column) for column in table[len(names) :]]
-    numbered = len(set(table[0])) == len(rows) and whole[:3] == [True, False, False]
-    if (not names and numbered and len(table) > 3) or (
-        len(whole) > 5 and all(whole[:2] + whole[3:5])
-    ):
+    distinct = len(table) > 3 and len(set(table[0])) == len(rows)
+    counted = len(table) > 2 and table[0][:3] == ("1", "2", "3")
+    numbered = not names and (distinct or counted) and whole[:3] == [True, False, False]
+    sexagesimal = whole[:4] == [True, False] * 2 or (len(whole) > 5 and all(whole[:2] + whole[3:5]))
+    if numbered or sexagesimal:
         raise fault(
             path,
             "there are no headings, and the whole numbers that begin each row could be degrees, "

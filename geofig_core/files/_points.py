@@ -20,7 +20,7 @@ _NAME = re.compile(
     re.IGNORECASE,
 )
 _QUANTITY = re.compile(r"h|height|elevation|value|zeta|gravity|anomaly|высота", re.IGNORECASE)
-_TOTALS = {"total", "totals", "sum", "mean", "average", "итого", "всего", "сумма", "среднее"}
+SUMMARY = re.compile(r"(totals?|sum|mean|average|итого|всего|сумма|среднее):?", re.IGNORECASE)
 ESCAPED = re.compile(r"'+[=+\-@\d.]")
 """A cell whose first apostrophe only marks it as text."""
 
@@ -115,7 +115,7 @@ def _plain_numbers(lines: list[str], layout: Layout) -> tuple[Array, list] | Non
     """The quick way, for a long table of nothing but numbers."""
     if len(lines) < 1000 or any(map(_NAME.fullmatch, layout.names)):
         return None
-    where = [i for i in range(layout.start, len(lines)) if lines[i].strip()]
+    where = [i for i in range(layout.start, len(lines)) if lines[i].strip()[:2] not in ("", "# ")]
     if any(re.search(r"(^|[\s,;|])0\d+([\s,;|]|$)", lines[i]) for i in where[:200]):
         return None  # names such as 007
     try:
@@ -149,8 +149,10 @@ def _rows(path: FilePath, lines: list[str], layout: Layout) -> dict[int, list[st
         raise fault(path, f"a quotation mark is out of place ({error})", pending[0]) from None
     if not rows:
         raise fault(path, "the table has no rows")
-    if total := [cell for cell in rows[max(rows)][:1] if cell.lower().rstrip(":") in _TOTALS]:
-        raise fault(path, f"the row {total[0]!r} is a summary, not a point; remove it", max(rows))
+    last = max(rows)
+    if SUMMARY.fullmatch(rows[last][0]) and not lines[last - 1].startswith('"'):
+        cause = f"the row {rows[last][0]!r} looks like a summary; remove it, or quote its name"
+        raise fault(path, cause, last)
     for i, line in enumerate(lines):
         if re.match(r"#\d", line) and len(next(cells_of([line], layout.separator))) == width:
             cause = "taken as a comment; if it is a point, put its name in quotes"
@@ -190,7 +192,10 @@ def _typed_cells(
     table: list = []
     for name, column in cells.items():
         if name not in DIMS and not holds_numbers(name, column):
-            table.append([_unescaped(cell) for cell in column])
+            flags = {cell.lower() for cell in column} <= {"true", "false"} and not _NAME.fullmatch(
+                name
+            )
+            table.append([cell.lower() == "true" if flags else _unescaped(cell) for cell in column])
             continue
         values = [angle(cell, name) if name in DIMS else number(cell) for cell in column]
         for line, cell, value in zip(rows, column, values, strict=True):

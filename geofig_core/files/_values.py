@@ -37,7 +37,8 @@ _UNITS: dict[str, dict[str, float]] = {
 }
 DEGREES_PER_UNIT = {"rad": 180 / math.pi, "radian": 180 / math.pi, "radians": 180 / math.pi}
 DEGREES_PER_UNIT |= dict.fromkeys(["deg", "degree", "degrees", "°", "dd", "dms", "град"], 1.0)
-DEGREES_PER_UNIT |= {"gon": 0.9, "degrees_north": 1, "degrees_east": 1, "°n": 1, "°e": 1}
+DEGREES_PER_UNIT |= dict.fromkeys(["decimaldegrees", "degrees_north", "degrees_east"], 1.0)
+DEGREES_PER_UNIT |= {"gon": 0.9, "°n": 1, "°e": 1}
 
 
 def number(text: str) -> float | None:

@@ -14,7 +14,7 @@ import xarray as xr
 
 from ..numerics._grids import DIMS, RegularGrid, make_grid
 from ._grid_formats import GTX_HEADER
-from ._points import ESCAPED, holds_numbers
+from ._points import ESCAPED, SUMMARY, holds_numbers
 from ._text import FilePath, fault
 from ._values import GTX_GAP, project_units
 
@@ -50,7 +50,8 @@ def write_grid(grid: xr.DataArray, path: FilePath, *, overwrite: bool = False) -
         else:
             nodes = np.meshgrid(grid.latitude, grid.longitude, indexing="ij")
             table = np.stack([*nodes, grid.transpose(*DIMS)], -1, dtype=float).reshape(-1, 3)
-            _csv(pd.DataFrame(table, None, [*DIMS, f"{name} [{units}]" if units else name]), draft)
+            headings = [*DIMS, f"{name} [{units}]" if units else name]
+            _csv(pd.DataFrame(table, columns=headings), draft, gap="NaN")
     return Path(path)
 
 
@@ -120,11 +121,11 @@ def _escaped(text: str, always: bool = False) -> str:
     return f"'{text}" if risky or (always and ESCAPED.match(f"'{text}")) else text
 
 
-def _csv(frame: pd.DataFrame, draft: Path) -> None:
+def _csv(frame: pd.DataFrame, draft: Path, gap: str = "") -> None:
     headings = [_escaped(str(heading)) for heading in frame.columns]
     columns, texts = [], [*headings]
     for heading, (_, column) in zip(headings, frame.items(), strict=True):
-        cells = column.astype(object).where(column.notna(), "").tolist()
+        cells = column.astype(object).where(column.notna(), gap).tolist()
         if not pd.api.types.is_numeric_dtype(column):
             names = [cell for cell in cells if isinstance(cell, str)]
             # Mark names as text if they would otherwise come back as numbers.
@@ -137,7 +138,7 @@ def _csv(frame: pd.DataFrame, draft: Path) -> None:
     joined = "".join(texts)
     encoding = "utf-8" if joined.isascii() else "utf-8-sig"
     with draft.open("w", encoding=encoding, newline="") as file:
-        if re.search(r"[#`;|\t\r]", joined):
+        if re.search(r"[#`;|\t\r]", joined) or any(map(SUMMARY.fullmatch, texts)):
             writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
         else:
             writer = csv.writer(file, lineterminator="\n")
