@@ -42,15 +42,16 @@ def legendre_coefficients(polynomial: sp.Expr, x: sp.Symbol) -> dict[int, sp.Exp
     >>> legendre_coefficients(x**2, x)
     {0: 1/3, 2: 2/3}
     """
-    rest, found = sp.Poly(polynomial, x), {}
-    while not rest.is_zero:
-        degree = rest.degree()
-        legendre = sp.Poly(sp.legendre(degree, x), x)
-        found[degree] = sp.expand(rest.LC() / legendre.LC())
-        rest = sp.Poly(sp.expand(rest.as_expr() - found[degree] * legendre.as_expr()), x)
-        if not rest.is_zero and rest.degree() == degree:  # rounding left a trace
-            rest = sp.Poly(rest.all_coeffs()[1:] or [0], x)
-    return dict(sorted(found.items()))
+    found: dict[int, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(polynomial)):
+        coefficient, monomial = term.as_independent(x, as_Add=False)
+        base, power = monomial.as_base_exp() if monomial.has(x) else (x, sp.S.Zero)
+        if base != x or not (power.is_Integer and power >= 0):
+            raise ValueError(f"{term} is not a term of a polynomial in {x}")
+        for n in range(power % 2, power + 1, 2):
+            share = (2 * n + 1) * sp.factorial(power) / sp.factorial2(power + n + 1)
+            found[n] = found.get(n, 0) + coefficient * share / sp.factorial2(power - n)
+    return {n: found[n] for n in sorted(found) if found[n] != 0}
 
 
 def by_degree(

@@ -18,7 +18,7 @@ def as_numbers(values: ArrayLike, name: str) -> Array:
     """Return floats, with masked entries as NaN; refuse text and infinities by argument name."""
     try:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be numeric: {error}") from None

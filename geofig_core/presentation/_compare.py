@@ -73,7 +73,10 @@ def _is_zero(difference: Any) -> bool:
         s: sp.Integer(k + 3) if s.is_integer else sp.Rational(2 * k + 3, 7 * k + 11)
         for k, s in enumerate(symbols)
     }
-    value = difference.subs(trial).evalf(30, chop=1e-40)
+    value = difference.subs(trial)
+    if value.is_Rational and value != 0:
+        return False
+    value = value.evalf(30, chop=1e-40)
     numeric = bool(value.is_number and value.is_finite)
     if numeric and abs(value) > 1e-25:
         return False
@@ -97,7 +100,7 @@ def _numbers(printed: Any, computed: Any, tolerance: Any, unit: str) -> Comparis
     limit = ("up to " if np.ptp(tolerance) else "") + number(tolerance.max(), ".2g") + unit
     if gap.ndim:
         worst = f"largest difference {number(gap.max(), '.2g')}{unit}"
-        summary = f"{gap.size} values within {limit}" if agrees else f"{worst}, tolerance {limit}"
+        summary = f"{gap.size} values, tolerance {limit}" if agrees else f"{worst}, tolerance {limit}"
         span = " to ".join(dict.fromkeys(f"{v:.8g}" for v in (printed.min(), printed.max())))
         return Comparison(agrees, span + unit, _ascii(worst), _ascii(limit), summary, None)
     left, right = (_rounded(float(v), float(tolerance)) + unit for v in (printed, computed))

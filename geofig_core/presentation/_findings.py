@@ -172,7 +172,8 @@ class Findings:
         shown = f"**{verdict}**" if finding.effect else verdict
         self._rows[finding.item] = f"{mark}&nbsp;{shown}", finding.note
         head = f"{mark} **{finding.item}: {verdict}**" + (f" ({summary})" if summary else "")
-        self._emit([finding], f"{head}. {finding.note} {finding.effect}")
+        effect = finding.effect and f"*Effect:* {finding.effect}"
+        self._emit([finding], f"{head}. {finding.note} {effect}")
 
     def _emit(self, found: list[Finding], line: str) -> None:
         """Show the line. The findings ride in its metadata, where `read_findings` looks."""

@@ -10,7 +10,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 from numpy.typing import ArrayLike
 
@@ -91,24 +90,22 @@ def residuals(
 
 
 @cache
-def _coastlines() -> list[Array]:
-    """The relief's zero contour, without its specks."""
+def _coastline() -> Array:
+    """The relief's zero contour without its specks: one line, broken by NaN."""
     heights = relief()
     contours = contourpy.contour_generator(heights.longitude, heights.latitude, heights.values)
-    return [np.asarray(line) for line in contours.lines(0.5) if len(line) > 12]
+    gap = [[np.nan, np.nan]]
+    return np.vstack([np.vstack([line, gap]) for line in contours.lines(0.5) if len(line) > 12])
 
 
 def map_axes(extent: tuple[float, float, float, float], ax: Axes | None = None) -> Axes:
     """Make a map with a coastline, over `extent` = (west, east, south, north) in degrees."""
     ax = ax or plt.subplots()[1]
     west, east, south, north = extent
-    shifted = (line + np.array([turn, 0]) for turn in (-360, 0, 360) for line in _coastlines())
-    seen = [
-        line
-        for line in shifted
-        if (line.max(0) > (west, south)).all() and (line.min(0) < (east, north)).all()
-    ]
-    ax.add_collection(LineCollection(seen, colors="#222222", linewidths=0.5))
+    line = np.vstack([_coastline() + np.array([turn, 0]) for turn in (-360, 0, 360)])
+    seen = ((line > (west - 1, south - 1)) & (line < (east + 1, north + 1))).all(axis=1)
+    line[~seen] = np.nan
+    ax.plot(*line[seen | np.roll(seen, 1)].T, color="#222222", linewidth=0.5, zorder=1.9)
     middle = np.radians(np.clip((south + north) / 2, -75, 75))
     ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / np.cos(middle))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
@@ -151,7 +148,8 @@ def field_map(
     limit = limit or largest
     colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {}
     ax = ax or plt.subplots()[1]
-    image = ax.imshow(values, origin="lower", extent=(west, east, south, north), **colours)
+    extent = west, east, south, north
+    image = ax.imshow(values, origin="lower", extent=extent, interpolation_stage="data", **colours)
     map_axes((west, east, max(south, -90), min(north, 90)), ax).set_title(title)
     clipped = "both" if signed and limit < largest else "neither"
     plt.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.03, 1)), label=label, extend=clipped)

@@ -1,0 +1,63 @@
+"""Copying results into a user's folder without ever overwriting the user's own work."""
+
+import filecmp
+import hashlib
+import itertools
+import json
+import shutil
+from pathlib import Path
+
+MANIFEST = ".geofig-written.json"
+
+
+def _digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _copy(source: Path, target: Path) -> None:
+    """Copy in one step, so that an interruption leaves the old file or the new one."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.part")
+    shutil.copyfile(source, draft)
+    draft.replace(target)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+
+
+def copy_missing(source: Path, target: Path) -> int:
+    """Copy the files that `target` lacks, and return how many there were."""
+    missing = [name for name in _files(source) if not (target / name).exists()]
+    for name in missing:
+        _copy(source / name, target / name)
+    return len(missing)
+
+
+def publish(source: Path, target: Path) -> dict[Path, Path]:
+    """Copy a tree, replacing only the files that an earlier call wrote and nobody changed since.
+
+    Any other file in the way stays, and the new one goes beside it, its name starting with
+    "new-". Return those pairs.
+    """
+    try:
+        written = dict(json.loads((target / MANIFEST).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        written = {}
+
+    def is_free(name: Path, new: Path) -> bool:
+        path = target / name
+        if not path.is_file():
+            return not path.exists()
+        return written.get(name.as_posix()) == _digest(path) or filecmp.cmp(path, new, False)
+
+    diverted = {}
+    for name in _files(source):
+        others = (name.with_name("new-" * k + name.name) for k in itertools.count())
+        free = next(other for other in others if is_free(other, source / name))
+        _copy(source / name, target / free)
+        written[free.as_posix()] = _digest(source / name)
+        if free != name:
+            diverted[target / name] = target / free
+    (target / MANIFEST).write_text(json.dumps(written, indent=0), encoding="utf-8")
+    return diverted

@@ -1,0 +1,102 @@
+import numpy as np
+import pandas as pd
+import pytest
+import sympy as sp
+
+from geofig_core.presentation import FindingError, Findings, _findings
+from geofig_core.presentation._display import markdown_table
+from geofig_core.symbolic import by_degree, truncate
+
+x = sp.Symbol("x")
+FAULT = {"note": "Wrong.", "effect": "Some."}
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(
+        _findings, "display", lambda data, metadata, raw: outputs.append((data, metadata))
+    )
+    return outputs
+
+
+@pytest.mark.parametrize(
+    ("printed", "right", "tolerance"),
+    [
+        (sp.sin(x) ** 2, 1 + sp.cos(x) ** 2, None),
+        (x, x + x**9 / 10**30, None),
+        (sp.eye(2), sp.ones(2), None),
+        (sp.Function("f")(x), sp.Function("f")(2 * x), None),
+        ("rises", "falls", None),
+        (1.0, 1.2, 0.1),
+        ([1, 2], [1, 2.2], [0.3, 0.1]),
+    ],
+)
+def test_only_the_true_verdict_can_be_recorded(printed, right, tolerance, shown):
+    record, fault = Findings(), {**FAULT, "forms": ("a", "b")}
+    same = list(right) if isinstance(right, list) else right
+    record.confirmed("(1)", same, right, tolerance)
+    record.corrected("(2)", printed, same, right, tolerance, **fault)
+    record.refuted("(3)", printed, right, tolerance, **fault)
+    with pytest.raises(FindingError, match=r"\(4\) should be confirmed, but it fails"):
+        record.confirmed("(4)", printed, right, tolerance)
+    with pytest.raises(FindingError, match="should be refuted, but it holds"):
+        record.refuted("(4)", same, right, tolerance, **fault)
+    with pytest.raises(FindingError, match="should be corrected, but it holds"):
+        record.corrected("(4)", same, same, right, tolerance, **fault)
+    with pytest.raises(FindingError, match="the repair of"):
+        record.corrected("(4)", printed, printed, right, tolerance, **fault)
+    verdicts = [metadata["geofig_findings"][0]["verdict"] for _, metadata in shown]
+    assert verdicts == ["confirmed", "corrected", "refuted"]
+    assert all("\n" not in data["text/markdown"] for data, _ in shown)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((1.0, np.nan, 0.1), "finite"),
+        (([], [], 0.1), "not empty"),
+        (([1, 2], [[1], [2]], 0.1), "shapes"),
+        ((0.1, 0.2), "not exact"),
+        ((True, False), "compare words"),
+    ],
+)
+def test_meaningless_comparisons_are_no_evidence_of_a_fault(arguments, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        Findings().refuted("(1)", *arguments, **FAULT)
+
+
+def test_every_cell_gets_its_own_verdict(shown):
+    printed, computed = pd.Series([1.0, 2.0, 3.0], [0, 10, 20]), [1.0, 2.5, 9.0]
+    faults = {"corrected": {10: (2.5, "A digit.")}, "why": "Far off.", "effect": "None."}
+    with pytest.raises(FindingError, match="table, 20° should be confirmed"):
+        Findings().cells("table", printed, computed, 0.1, **faults)
+    Findings().cells("table", printed, computed, 0.1, refuted=[20], **faults)
+    [(_, metadata)] = shown
+    assert [(f["item"], f["verdict"]) for f in metadata["geofig_findings"]] == [
+        ("table, 0°", "confirmed"),
+        ("table, 10°", "corrected"),
+        ("table, 20°", "refuted"),
+    ]
+
+
+def test_rounding_noise_does_not_show(shown):
+    for noise in (1e-13, -3e-14):
+        Findings().confirmed("(1)", 0, noise, 1e-9)
+        Findings().confirmed("(2)", 0, [noise, 0], 1e-9)
+    assert [data for data, _ in shown[:2]] == [data for data, _ in shown[2:]]
+    text = markdown_table(pd.DataFrame({"a": [-1e-13], "$|b|$": ["c|d"]}), ".2f")
+    assert text.splitlines()[::2] == [r"| a | $\vert b\vert $ |", r"| 0.00 | c\|d |"]
+
+
+def test_truncate_agrees_with_sympy_series():
+    expression = sp.sqrt(1 + x) / sp.cos(x)
+    assert truncate(expression, [x], 4) == sp.series(expression, x, 0, 5).removeO()
+    with pytest.raises(ValueError, match="singular"):
+        truncate(1 / x, [x], 1)
+
+
+def test_by_degree_applies_the_laplacian():
+    f = x**5 + sp.Symbol("b") * x**2
+    laplacian = sp.expand(((1 - x**2) * f.diff(x)).diff(x))
+    assert by_degree(f, x, lambda n: -n * (n + 1)) == laplacian
