@@ -27,15 +27,17 @@ def _tabulated(kernel: Kernel, reach: float) -> Kernel:
     """A quick stand-in for `kernel`, of the distance in radians up to `reach`; 0 at ψ = 0.
 
     The table holds ψ·K, which is bounded, at even steps of √ψ, which crowd towards the centre.
+    It is read by the parabola through the three nearest entries.
     """
-    psi = reach * np.linspace(1e-6, 1, _TABLE + 1) ** 2
+    psi = reach * np.linspace(0, 1, _TABLE + 1).clip(1e-9) ** 2
     table = psi * kernel(np.degrees(psi))
-    slope = np.diff(table, append=table[-1])
+    slope, bend = np.gradient(table, edge_order=2), np.pad(np.diff(table, 2) / 2, 1, "edge")
 
     def lookup(distance: Array) -> Array:
         place = np.minimum(np.sqrt(distance * (_TABLE**2 / reach)), _TABLE)
-        index = place.astype(np.intp)
-        product = table.take(index) + (place - index) * slope.take(index)
+        index = (place + 0.5).astype(np.intp)
+        place -= index
+        product = table.take(index) + place * (slope.take(index) + place * bend.take(index))
         return np.divide(product, distance, out=np.zeros_like(product), where=distance > 1e-11)
 
     return lookup
