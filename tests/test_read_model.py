@@ -184,8 +184,8 @@ def test_sparse_models_are_read_with_a_warning(read):
 
 
 def test_max_degree_stops_early_and_line_numbers_hold_across_blocks(read):
-    pairs = triangle(540)
-    text = gfc(filled(pairs) + "gfc damaged\n", 540)
+    pairs = triangle(100)
+    text = gfc(filled(pairs).replace("\n", " " * 900 + "\n") + "gfc damaged\n", 100)
     assert len(text) > 2**22
     assert read(text, max_degree=3).c[3].tolist() == [3.5e-9] * 4
     with pytest.raises(ValueError, match=f"line {len(pairs) + 11}:"):
@@ -206,11 +206,17 @@ def test_tide_systems(read):
     assert told.c[2, 0] == free.c[2, 0]
 
 
-def test_the_mean_geoid_lies_ekmans_amount_above_the_zero_one():
+def test_the_mean_tide_adds_the_average_pull_of_the_moon_and_sun():
+    def p2(degrees):
+        return 1.5 * np.cos(np.radians(degrees)) ** 2 - 0.5
+
+    # Averages over Keplerian orbits, whose planes are inclined to the ecliptic and the equator.
+    moon = 4.9028e12 / 3.844e8**3 * (1 - 0.0549**2) ** -1.5 * p2(5.145)
+    sun = 1.32712e20 / 1.49598e11**3
+    at_equator = (moon + sun) * 6378137**2 * p2(23.44) / 4
     zero, mean = (gf.egm2008().truncated(4).to_tide_system(f"{s}_tide") for s in ("zero", "mean"))
-    rise = [model.evaluate([0, 90], 0).height_anomaly for model in (mean, zero)]
-    # 9.9 − 29.6 sin²φ cm, on a sphere: the flattening accounts for 1 % at the pole.
-    np.testing.assert_allclose(rise[0] - rise[1], [0.099, 0.099 - 0.296], rtol=0.015)
+    added = mean.evaluate(0, 0).potential - zero.evaluate(0, 0).potential
+    assert added.item() == pytest.approx(at_equator, rel=0.005)  # the Sun perturbs the Moon's orbit
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ LOOKS_LIKE_ROW = re.compile(r"\s*([a-zA-Z]+\s+)?\d+\s+\d+(\s+[-+−]?[\d.,]+([eE
 def _static(lines: list[str], first: int) -> Array | None:
     """The quick way, for a block of nothing but plain rows."""
     text = "".join(lines)
-    keyed = int(text.startswith("gfc ") and text.count("\ngfc ") == len(lines) - 1)
+    keyed = int(any(text.count(key) == len(lines) for key in ("gfc ", "gfc\t")))
     if not text.endswith("\n") or not text.strip():
         return None
     if "D" in text or "d" in text:

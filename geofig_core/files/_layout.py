@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 
 from ._text import FilePath, fault
 from ._values import MISSING, angle, is_unit
@@ -139,17 +139,13 @@ def find_layout(
             names, units = _headings(_heading_cells(lines[top], between))
             remark = is_remark(lines[top]) or between != separator
             if set(_AXES) <= set(names) and (len(names) == width or not remark):
-                start = next(i for i in rows if i > top)
-                if not counts[start] and all(is_unit(c) or c[:1] in "[(-" for c in rows[start]):
-                    below = [*rows[start], *[""] * len(names)]
-                    units = [
-                        unit or cell.strip("[]()").strip("-")
-                        for unit, cell in zip(units, below, strict=False)
-                    ]
-                    start += 1
-                return Layout(
-                    separator, start, *(_headings(columns) if columns else (names, units))
-                )
+                below = next(i for i in rows if i > top)
+                if not counts[below] and all(is_unit(c) or c[:1] in "[(-" for c in rows[below]):
+                    stated = [cell.strip("[]()").strip("-") for cell in rows[below]]
+                    units = [a or b for a, b in zip_longest(units, stated, fillvalue="")]
+                    top = below
+                names, units = _headings(columns) if columns else (names, units)
+                return Layout(separator, top + 1, names, units[: len(names)])
 
     # Without headings, a line above is a title unless it could be a damaged row.
     def is_row(i: int) -> bool:

@@ -117,4 +117,4 @@ def stream_lines(path: FilePath) -> Generator[list[str], None, None]:
                 rest = text.readline(2**20)
                 if len(rest) == 2**20:
                     raise fault(path, "this is not a text table: a line is over a megabyte long")
-                yield io.StringIO(block + rest).readlines()
+                yield (block + rest).splitlines(keepends=True)
