@@ -3,11 +3,14 @@
 import argparse
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from ._book import build_book
+from ._errata import errata_table
 from ._publish import copy_missing, publish
 from ._records import CSV_COLUMNS, VERDICTS, notebooks_in, read_findings
 from ._runner import execute_all
@@ -61,14 +64,22 @@ def _reproduce(options: argparse.Namespace) -> int:
         findings = read_findings(stage)
         report = findings.assign(note=(findings.note + " " + findings.effect).str.strip())
         report[CSV_COLUMNS].to_csv(stage / "findings.csv", index=False)
+        (stage / "errata.tex").write_text(errata_table(stage), encoding="utf-8")
         diverted = publish(stage, out)
+        if options.html:
+            print("Building the book...", flush=True)
+            if warnings := build_book(stage, _HOME / "docs", stage / "book"):
+                print(warnings, file=sys.stderr)
+            diverted |= publish(stage / "book", out / "book", prune=True)
     counts = findings.verdict.value_counts()
     print(f"\n{len(findings)} findings in {len(chosen)} notebooks")
     for verdict in VERDICTS:
         print(f"{counts.get(verdict, 0):6d} {verdict}")
     for kept, new in diverted.items():
         print(f"Kept your {kept.name}; the fresh one is {new}")
-    print(f"Notebooks and findings.csv: {out}")
+    print(f"Notebooks, findings.csv and errata.tex: {out}")
+    if options.html:
+        print(f"The book: {(out / 'book' / 'index.html').as_uri()}")
     return 0
 
 
@@ -96,8 +107,6 @@ def _lab(options: argparse.Namespace) -> int:
     # Notebooks ask for the kernel "python3": let it be this environment's, whatever else is set.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     if os.name == "nt":
-        import subprocess
-
         return subprocess.call([*command, *options.jupyter])
     os.execv(sys.executable, [*command, *options.jupyter])
 

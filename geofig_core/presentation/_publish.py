@@ -34,11 +34,12 @@ def copy_missing(source: Path, target: Path) -> int:
     return len(missing)
 
 
-def publish(source: Path, target: Path) -> dict[Path, Path]:
+def publish(source: Path, target: Path, prune: bool = False) -> dict[Path, Path]:
     """Copy a tree, replacing only the files that an earlier call wrote and nobody changed since.
 
     Any other file in the way stays, and the new one goes beside it, its name starting with
-    "new-". Return those pairs.
+    "new-". Return those pairs. With `prune`, unchanged files of an earlier call that are no longer
+    in the tree are removed.
     """
     try:
         written = dict(json.loads((target / MANIFEST).read_text(encoding="utf-8")))
@@ -51,6 +52,11 @@ def publish(source: Path, target: Path) -> dict[Path, Path]:
             return not path.exists()
         return written.get(name.as_posix()) == _digest(path) or filecmp.cmp(path, new, False)
 
+    if prune:
+        for old in _files(target):
+            stale = old.as_posix() in written and not (source / old).exists()
+            if stale and written.pop(old.as_posix()) == _digest(target / old):
+                (target / old).unlink()
     diverted = {}
     for name in _files(source):
         others = (name.with_name("new-" * k + name.name) for k in itertools.count())

@@ -1,0 +1,28 @@
+"""Sphinx settings for the book, which must work from a folder, with no server and no network."""
+
+project = html_title = "geofig"
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"  # plain CommonMark has neither tables nor formulas
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_allow_labels = False
+myst_heading_anchors = 3
+smartquotes = False  # they would turn --html into a dash, and 30' into a quotation mark
+# An unknown macro is then an error, which the browser tests see, and not merely red text.
+mathjax3_config = {"tex": {"packages": {"[-]": ["noundefined"]}}}
+
+default_role = "code"
+add_module_names = False
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["book.css"]
+html_copy_source = html_show_copyright = False
+html_show_search_summary = False  # it fetches each page, which browsers refuse for local files
