@@ -85,6 +85,11 @@ def test_without_headings_the_latitude_comes_first(read):
     assert read("45.5 2.5\t49.123456\t1.123456\n").longitude[0] == 2.5
 
 
+@pytest.mark.parametrize("text", ["49 24,5 100", "49,0 2,45e1 100", "49 00 00,24 30 00,100"])
+def test_commas_and_spaces_together(read, text):
+    assert read(text).iloc[0].tolist() == [49, 24.5, 100]
+
+
 def test_columns_name_or_rename(read):
     for text in ("1 45.5 2.5 9.5\n", "p,x,y,z\n1,45.5,2.5,9.5\n"):
         frame = read(text, columns=["name", "lat", "lon", "h"])

@@ -96,6 +96,16 @@ def _heading_cells(line: str, separator: str) -> list[str]:
     return _split(line, separator)
 
 
+def _has_decimal_commas(line: str) -> bool:
+    """Whether spaces part the cells, as in `49 24,25` but not `49, 24` or `49 50 30,24 01 30`."""
+    cells = line.split()
+    return (
+        sum(map(_is_value, cells)) > 1
+        and all(_is_value(cell) and "," not in cell[0] + cell[-1] for cell in cells if "," in cell)
+        and not re.search(r"(^|,)-?\d+ \d+ [\d.]+,-?\d+ \d+ \d", line)
+    )
+
+
 def _separator(sample: list[str]) -> str:
     """The separator under which the rows hold numbers."""
 
@@ -109,8 +119,7 @@ def _separator(sample: list[str]) -> str:
     for separator in ";\t|":
         if counts[separator] > max(counts.values()) / 2:
             return separator
-    # Commas part cells unless they are decimal commas, as in `49,5 24,25`.
-    decimal = sum(bool(re.search(r"(^|\s)-?\d+,\d+\s+-?\d+,\d+(\s|$)", line)) for line in sample)
+    decimal = sum(map(_has_decimal_commas, sample))
     return "," if counts[","] > counts[" "] / 2 and decimal <= len(sample) / 2 else " "
 
 
