@@ -71,8 +71,9 @@ def _eastern_half(
     phi, here = np.radians(rows[:, None]), np.radians(centre)
     along = np.cos(here) * np.sin(np.radians(offset) / 2) ** 2
     haversine = np.sin((phi - here) / 2) ** 2 + np.cos(phi) * along
-    north, south = (np.radians(np.clip(rows + s * steps[0] / 2, -90, 90)) for s in (1, -1))
-    area = np.outer(np.sin(north) - np.sin(south), images * np.radians(steps[1]))
+    half = np.radians(steps[0]) / 2
+    band = np.sin(np.minimum(phi + half, np.pi / 2)) - np.sin(np.maximum(phi - half, -np.pi / 2))
+    area = band * (images * np.radians(steps[1]))
     return 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1))), area
 
 
@@ -118,7 +119,7 @@ def _convolve(
         weights = weigh(distance, area) * (distance <= np.radians(cap) * _RIM)
         # The weights are even in longitude: their transform is the real part of one half's.
         band = spectra[near[0] : near[-1] + 1]
-        sums[row] = np.einsum("kf,kf->f", fft.rfft(weights, length).real, band)
+        sums[row] = (fft.rfft(weights, length).real * band).sum(0)
     return fft.irfft(sums, length)[:, :columns]
 
 
