@@ -1,10 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pyproj import Geod
+from pyproj import Geod, Transformer
 
 import geofig_core as gf
 from geofig_core.numerics import triangulation as tri
@@ -14,7 +15,7 @@ PEER = Geod(a=gf.KRASOVSKY.semimajor_axis, f=gf.KRASOVSKY.flattening)
 
 
 def waves(latitude, longitude):
-    """Undulations of 25 m, with deflections of up to 7″."""
+    """Undulations of 25 m, with deflections of up to 13″."""
     return 20 * np.sin(np.radians(12 * longitude)) + 5 * np.cos(np.radians(40 * latitude))
 
 
@@ -37,6 +38,52 @@ def test_simulated_plumb_line_of_a_shifted_earth():
     network, truth = tri.simulate_network([55, 56], [30], [100, 0, 0, 0])
     assert seconds(network.nodes[0, 0].latitude - truth[0, 0, 0]) == pytest.approx(-1.855, abs=1e-3)
     assert truth[0, 0, 2] == pytest.approx(81.915, abs=1e-3)
+
+
+def test_the_simulated_shift_is_the_translation_that_proj_makes(simulation):
+    # The same stations with no shift, moved by PROJ along today's X, Y, Z = ȳ, x̄, z̄.
+    still = tri.simulate_network([50, 51.8, 53.6], [24, 27, 30], [0, 0, 0, TRUTH[3]], waves).truth
+    move = Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +ellps=krass +step +proj=helmert +x=-80 +y=120 +z=100 "
+        "+step +inv +proj=cart +ellps=krass"
+    )
+    longitude, latitude, height = move.transform(still[..., 1], still[..., 0], still[..., 2])
+    gap = np.stack([latitude, longitude, height], -1) - simulation.truth
+    assert np.abs(seconds(gap[..., :2])).max() < 1e-6
+    assert np.abs(gap[..., 2]).max() < 1e-5
+
+
+def test_the_shift_reaches_the_observations_through_the_datum_alone(network):
+    still = tri.simulate_network([50, 51.8, 53.6], [24, 27, 30], [0, 0, 0, TRUTH[3]], waves).network
+    np.testing.assert_allclose([*still.nodes.values()], [*network.nodes.values()], atol=1e-5)
+    for one, other in zip(still.chains, network.chains, strict=True):
+        assert one.base == pytest.approx(other.base, abs=1e-7)
+        assert np.abs(seconds(one.directions - other.directions)).max() < 1e-5
+        assert np.abs(seconds(one.azimuths - other.azimuths)).max() < 1e-5
+    assert abs(still.datum[2] - network.datum[2]) > 50
+
+
+def test_simulated_deflections_are_minus_the_slopes_of_the_undulation(network):
+    latitude, longitude = np.transpose([(50 + 1.8 * i, 24 + 3 * j) for i, j in network.nodes])
+    slopes = []
+    for azimuth in 0, 90:
+        ahead, behind = (
+            waves(*PEER.fwd(longitude, latitude, [azimuth] * 9, [metres] * 9)[1::-1])
+            for metres in (100, -100)
+        )
+        slopes.append(3600 * np.degrees((ahead - behind) / 200))
+    found = np.array([*network.nodes.values()])[:, 3:].T
+    # A slope is a deflection to first order; the second is its square times tan φ / 2.
+    square = np.abs(found).max() ** 2 * np.radians(1 / 3600)
+    np.testing.assert_allclose(found, -np.array(slopes), rtol=0, atol=square)
+
+
+def test_labelled_constants_are_read_by_name():
+    labelled = pd.Series({"x": 120, "y": -80, "z": 100, "h0": 90})
+    one, other = (tri.simulate_network([50, 52], [24], c).truth for c in (labelled, TRUTH))
+    np.testing.assert_array_equal(one, other)
+    with pytest.raises(ValueError, match="must be labelled"):
+        tri.simulate_network([50, 52], [24], labelled.rename(str.upper))
 
 
 def test_simulated_bases_on_the_bare_ellipsoid_are_geodesics():

@@ -11,9 +11,7 @@ from tqdm import tqdm
 
 from .._arrays import Array
 from ._chains import Variant, laplace_terms, reduce_chain, station_terms
-from ._network import Network, Node, Precision, wrap
-
-_NAMES = ["z", "y", "x", "h0"]
+from ._network import NAMES, Network, Node, Precision, wrap
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +30,7 @@ class Solution:
     @property
     def sigma(self) -> pd.Series:
         """The standard deviations of the constants, in metres."""
-        return pd.Series(np.sqrt(np.diag(self.covariance)), _NAMES)
+        return pd.Series(np.sqrt(np.diag(self.covariance)), NAMES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +90,8 @@ class DegreeEquations:
         constants = gain @ self.free
         residual, spare = self.design @ constants - self.free, len(self.free) - 4
         return Solution(
-            pd.Series(constants, _NAMES),
-            pd.DataFrame(gain @ (self.covariance @ gain.T), _NAMES, _NAMES),
+            pd.Series(constants, NAMES),
+            pd.DataFrame(gain @ (self.covariance @ gain.T), NAMES, NAMES),
             float(residual @ weights.solve(residual)) / spare if spare else np.nan,
         )
 
@@ -126,9 +124,8 @@ def degree_equations(
         Of the observations. The default is that of a first-order network.
     """
     precision, count = precision or Precision(), len(network.chains)
-    column = {name: 5 * k for k, name in enumerate(network.nodes)}
-    rows, advised, own = [], [], []
-    shared = sparse.lil_array((3 * count + 3, 5 * len(column)))
+    number = {name: k for k, name in enumerate(network.nodes)}
+    rows, advised, own, blocks, columns = [], [], [], [], []
     for k, chain in enumerate(tqdm(network.chains, unit="chain", delay=10, disable=None)):
         traverse = reduce_chain(network, k, variant)
         start, end = network.nodes[chain.start], network.nodes[chain.end]
@@ -150,26 +147,31 @@ def degree_equations(
         # Errors of the chain's own azimuths, base and readings; then those of its two nodes.
         base = np.hypot(precision.base, precision.undulation / network.ellipsoid.semimajor_axis)
         sigmas = [precision.astronomy, base, *[precision.direction] * chain.directions.size]
-        effect, block = traverse._sensitivity[:, 2:] * sigmas, np.s_[3 * k : 3 * k + 3]
+        effect = traverse._sensitivity[:, 2:] * sigmas
         own.append(effect @ effect.T + np.diag([0, 0, precision.astronomy**2]))
         for name, factor in (chain.start, -traverse._sensitivity[:, :3]), (chain.end, np.eye(3)):
-            errors = _node_errors(network.nodes[name], precision)
-            shared[block, column[name] : column[name] + 5] = factor @ errors
+            blocks.append(factor @ _node_errors(network.nodes[name], precision))
+            columns.append(number[name])
 
-    node, first = network.nodes[network.origin], column[network.origin]
+    node = network.nodes[network.origin]
     origin = station_terms(np.array([node]), variant, network.ellipsoid)[0]
     u, v = 3600 * wrap(np.subtract(node[:2], network.datum[:2]))
     cosine = np.cos(np.radians(node.latitude))
     origin[:, 4] -= network.datum[2], u, v * cosine
-    shared[-3, first + 2] = -precision.undulation
-    shared[-2:, first : first + 5] = _node_errors(node, precision)[:2] * [[1], [cosine]]
+    tilt = _node_errors(node, precision)[:2] * [[1], [cosine]]
+    blocks.append(np.vstack([[0, 0, -precision.undulation, 0, 0], tilt]))
+    columns.append(number[network.origin])
+    # Blocks of three equations by a node's five values: two for each chain, one for the origin.
+    starts = [*range(0, len(blocks), 2), len(blocks)]
+    shared = sparse.bsr_array(
+        (np.array(blocks), columns, starts), shape=(3 * count + 3, 5 * len(number))
+    ).tocsr()
+    own.append(np.zeros((3, 3)))
     terms = np.vstack([*rows, origin])
     return DegreeEquations(
         design=terms[:, :4],
         free=-terms[:, 4],
-        covariance=sparse.csr_array(
-            shared.tocsr() @ shared.T + sparse.block_diag([*own, np.zeros((3, 3))])
-        ),
+        covariance=sparse.csr_array(shared @ shared.T + sparse.block_diag(own)),
         kind=np.array([*"BLA" * count, *"Huv"]),
         chain=np.repeat([*range(count), -1], 3),
         advised=np.array([*advised, True, True, True]),

@@ -12,6 +12,8 @@ import numpy as np
 from .._arrays import Array, as_numbers
 from ..ellipsoid import KRASOVSKY
 
+NAMES = ["z", "y", "x", "h0"]
+
 
 def wrap(degrees: Array) -> Array:
     """Bring angles into ±180°."""

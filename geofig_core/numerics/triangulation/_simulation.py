@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import boule
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import simpson
 
 from .._arrays import Array, as_latitude, as_numbers
 from ..ellipsoid import KRASOVSKY
-from ._network import Chain, Network, Node, Precision, targets, wrap
+from ._network import NAMES, Chain, Network, Node, Precision, targets, wrap
 
 _STEP = 1e-3  # degrees, for the geoid's tangents: they come out right to 1e-11
 
@@ -64,7 +65,8 @@ def simulate_network(
     """Observe a grid of chains, without error, on a geoid whose constants are known.
 
     The geoid is the reference ellipsoid with its axis longer by h₀, its centre moved, and the
-    undulation raised on it. Stations stand on it, and their plumb lines are its normals.
+    undulation raised on it. Stations stand on it, and their plumb lines are its normals. The
+    gravimetric deflections are the angles between those and the normals of the moved ellipsoid.
 
     Parameters
     ----------
@@ -72,7 +74,7 @@ def simulate_network(
         The rows and columns of nodes, increasing, in degrees. A node's name is (row, column),
         and the middle one is the origin. The chains that run north come first.
     constants : array_like
-        z̄, ȳ, x̄ and h₀, in metres.
+        z̄, ȳ, x̄ and h₀, in metres. A pandas Series is read by its labels "z", "y", "x" and "h0".
     undulation : callable
         Gives metres from arrays of latitude and longitude. It must be smooth.
     ellipsoid : boule.Ellipsoid
@@ -88,6 +90,10 @@ def simulate_network(
     )
     if len(axes[0]) * len(axes[1]) < 2 or not all((np.diff(axis) > 0).all() for axis in axes):
         raise ValueError("latitudes and longitudes must increase, and give at least two nodes")
+    if isinstance(constants, pd.Series):
+        if set(constants.index) != set(NAMES):
+            raise ValueError(f"constants must be labelled {NAMES}, got {list(constants.index)}")
+        constants = constants[NAMES].to_numpy()
     constants = as_numbers(constants, "constants")
     if constants.shape != (4,) or np.isnan(constants).any():
         raise ValueError(f"constants must be the four numbers z, y, x and h0, got {constants}")
