@@ -24,7 +24,7 @@ from a scanning error.
 """
 _TABLE = r"""% Errata, written by geofig reproduce. Use \input{errata} in one-column text.
 % The preamble needs \usepackage{amsmath,amssymb,array,booktabs,longtable}
-<russian>\begingroup\footnotesize
+<russian>\begingroup\footnotesize\setlength{\lineskiplimit}{2pt}\setlength{\lineskip}{2pt}
 \begin{longtable}{@{}
   >{\raggedright\arraybackslash}p{\dimexpr0.17\linewidth-\tabcolsep}
   >{\raggedright\arraybackslash}p{\dimexpr0.43\linewidth-2\tabcolsep}

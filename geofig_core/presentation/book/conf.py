@@ -3,12 +3,14 @@
 project = html_title = "geofig"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 
+exclude_patterns = ["notebooks/printed"]  # files to link to, not pages
+
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"  # plain CommonMark has neither tables nor formulas
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_labels = False
 myst_heading_anchors = 3
-smartquotes = False  # they would turn --html into a dash, and 30' into a quotation mark
+smartquotes_action = "D"  # dashes only: 30' is not a quotation
 # An unknown macro is then an error, which the browser tests see, and not merely red text.
 mathjax3_config = {"tex": {"packages": {"[-]": ["noundefined"]}}}
 
@@ -17,8 +19,9 @@ add_module_names = False
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_preserve_defaults = True
 autodoc_typehints = "none"
-napoleon_use_ivar = True
-napoleon_use_rtype = False
+# These keep an entry such as "c, s : ndarray" in one piece.
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

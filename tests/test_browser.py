@@ -1,0 +1,141 @@
+"""The book and JupyterLab in headless Chromium."""
+
+import os
+import shutil
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+from conftest import ROOT
+from playwright.sync_api import expect, sync_playwright
+
+from geofig_core.presentation import read_findings
+
+pytest_plugins = ["delivery"]
+pytestmark = pytest.mark.delivery
+
+PATIENCE = 240_000  # ms; it bounds a failure, and measures nothing
+PAGES = ["index", "errata", "search", "genindex"] + [
+    path.relative_to(ROOT).with_suffix("").as_posix()
+    for pattern in ("notebooks/[0-9][0-9]_*.ipynb", "docs/*.md")
+    for path in sorted(ROOT.glob(pattern))
+]
+# What a reader would see as broken, once MathJax has finished.
+FLAWS = r"""async () => {
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+    const all = selector => [...document.querySelectorAll(selector)];
+    const prose = document.querySelector("article").cloneNode(true);
+    prose.querySelectorAll("pre, code, .sig, script, mjx-container").forEach(node => node.remove());
+    return [
+        ...all(".math").filter(m => !m.querySelector("mjx-container")).map(m => m.textContent),
+        ...all("mjx-merror").map(error => "MathJax: " + error.textContent),
+        ...all("img").filter(image => !image.naturalWidth).map(image => image.src),
+        ...prose.textContent.match(/.{0,40}(\$|\\[a-zA-Z(\[]|\*\*|\| *:?--).{0,40}/g) ?? [],
+    ];
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=path, args=[f"--disable-{q}" for q in quiet]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1440, "height": 1000}) as context:
+        context.set_default_timeout(PATIENCE)
+        yield context.new_page()
+
+
+@pytest.fixture
+def book(page, reproduced):
+    """The book's folder. The test fails if a page errs, or asks for anything not in it."""
+    folder, trouble = reproduced[0] / "book", []
+    page.context.set_offline(True)
+    page.on("request", lambda r: r.url.startswith(folder.as_uri()) or trouble.append(r.url))
+    page.on("requestfailed", lambda request: trouble.append(request.url))
+    page.on("pageerror", lambda error: trouble.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+    yield folder
+    assert not trouble
+
+
+@cache
+def anchors(path):
+    return {tag["id"] for tag in BeautifulSoup(path.read_bytes(), "html.parser").select("[id]")}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_renders_offline_and_its_links_lead_somewhere(name, page, book):
+    page.goto((book / f"{name}.html").as_uri())
+    assert page.evaluate(FLAWS) == []
+    if name.startswith("notebooks/"):
+        assert page.locator("mjx-container").count()
+        assert page.locator(".cell_output img").count()
+    assert not page.locator("article .xref.myst").count()  # a link that MyST could not resolve
+    for link in map(urlsplit, set(page.evaluate("[...document.links].map(link => link.href)"))):
+        if link.scheme == "file":
+            target = Path(unquote(link.path))
+            assert target.is_file() and target.is_relative_to(book), link.geturl()
+            assert not link.fragment or unquote(link.fragment) in anchors(target), link.geturl()
+
+
+def test_search_finds_notebooks_and_functions(page, book):
+    for words, expected in [("Stokes", "01_geoid_formula"), ("regional_geoid", "docs/api")]:
+        page.goto((book / "index.html").as_uri())
+        page.locator("input.sidebar-search").fill(words)
+        page.keyboard.press("Enter")
+        expect(page.locator(f"ul.search a[href*='{expected}']").first).to_be_visible(
+            timeout=PATIENCE
+        )
+
+
+def test_errata_list_every_fault_and_lead_to_its_evidence(page, book):
+    findings = read_findings(book.parent)
+    faults = findings[findings.verdict.isin(["corrected", "refuted"])]
+    page.goto((book / "errata.html").as_uri())
+    links = page.locator("#errata td:first-child a")
+    assert links.count() == len(faults)
+    item = links.first.inner_text()
+    links.first.click()
+    expect(page.locator("div.cell:target")).to_contain_text(f"{item}: ", timeout=PATIENCE)
+
+
+def test_a_solution_is_folded_until_asked_for(page, book):
+    page.goto((book / "notebooks" / "02_earth_mass.html").as_uri())
+    solution = page.locator(".tag_solution").first
+    expect(solution.locator(".cell_input")).to_be_hidden()
+    expect(solution.locator(".cell_output")).to_be_hidden()
+    solution.get_by_text("Show the solution").click()
+    expect(solution.locator(".cell_output")).to_be_visible(timeout=PATIENCE)
+
+
+def test_a_slider_redraws_its_figure_in_jupyterlab(page, installed, tmp_path):
+    # JupyterLab draws only the cells in view, so let the whole notebook be in view.
+    page.set_viewport_size({"width": 1200, "height": 30_000})
+    with installed.lab(tmp_path) as (address, token):
+        page.goto(f"{address}lab/tree/06_joint_adjustment.ipynb?token={token}")
+        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        box = page.locator(".widget-vbox").first
+        picture = box.locator("img.widget-image")
+        content = "async image => (await (await fetch(image.src)).bytes()).join()"
+        address_before, before = picture.get_attribute("src"), picture.evaluate(content)
+        handle = box.get_by_role("slider").first
+        at_start = float(handle.get_attribute("aria-valuenow")) == 0
+        handle.press("ArrowRight" if at_start else "ArrowLeft")
+        expect(picture).not_to_have_attribute("src", address_before, timeout=PATIENCE)
+        assert picture.evaluate(content) != before
+        assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 300
+        assert not page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count()
