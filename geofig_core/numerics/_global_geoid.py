@@ -109,7 +109,8 @@ def global_geoid(
     Degree 0 is kept: to first order it adds (W₀ − U₀)/γ − a Δg₀/γ, where Δg₀ is the mean anomaly,
     so 1 mGal of mean anomaly lowers the geoid by 6.5 m. Anomalies say nothing of degree 1, which
     is a shift of the origin. Stokes's solution has none, and Monin's takes it from the condition
-    above; both ignore any degree 1 in the data.
+    above; both ignore any degree 1 in the data. Without `restore_degree_one`, each pass lets such
+    an error through, at 4.3 m for 1 mGal, as the printed formula does.
 
     The heights are T/γ on the ellipsoid, less (W₀ − U₀)/γ: the linear boundary problem.
 
