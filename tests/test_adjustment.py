@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -128,6 +129,9 @@ def test_every_form_of_the_control_covariance_means_the_same():
     expected = adjust_levelling(network(), CONTROL, [[4e-6, 0], [0, 12e-6]]).heights
     for form in (
         [4e-6, 12e-6],
+        {"B": 12e-6, "Z": 1, "A": 4e-6},
+        sparse.diags_array([4e-6, 12e-6]),
+        xr.DataArray([12e-6, 4e-6], {"point": ["B", "A"]}),
         pd.Series({"B": 12e-6, "A": 4e-6}),
         pd.DataFrame([[0, 12e-6], [4e-6, 0]], ["B", "A"], ["A", "B"]),
         pd.DataFrame(np.diag([4e-6, 12e-6])),
@@ -142,6 +146,34 @@ def test_extreme_control_tends_to_the_fixed_and_the_free_network(variance, limit
     result = adjust_levelling(network(), CONTROL, [variance, variance])
     assert_allclose(result.residuals, adjust_levelling(network(), limit).residuals, atol=1e-10)
     assert result.sigma["A"] ** 2 == pytest.approx(variance / (3 - len(limit)), rel=1e-6, abs=0)
+
+
+def test_a_tiny_variance_holds_a_part_of_the_control():
+    result = adjust_levelling(network(), CONTROL, [1e-20, 12e-6])
+    as_a_line = adjust_levelling(network(("A", "B", 3, 12)), {"A": 100})
+    assert_allclose(result.heights, as_a_line.heights[result.heights.index], rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("names", ["AB12", [1, 0, 3, 2], [(0, 0), (0, 1), (1, 0), (1, 1)]])
+def test_adjusting_in_two_stages_equals_adjusting_at_once(names):
+    rename = dict(zip("AB12", names, strict=True))
+    lines = network()
+    lines = lines.assign(**{end: lines[end].map(rename.get) for end in ("from", "to")})
+    control = {rename[name]: height for name, height in CONTROL.items()}
+    whole = adjust_levelling(lines, control, [4e-6, 12e-6])
+    first = adjust_levelling(lines[:4], control, [4e-6, 12e-6])
+    ties = {rename[name]: first.heights[rename[name]] for name in "B1"}
+    second = adjust_levelling(lines[4:], ties, first.covariance)
+    for name in ties:
+        assert second.heights[name] == pytest.approx(whole.heights[name], abs=1e-10)
+        assert second.sigma[name] == pytest.approx(whole.sigma[name])
+
+
+def test_default_labels_that_could_be_point_names_are_refused():
+    lines = pd.DataFrame({"from": [0], "to": [1], "dh": 1.0, "sigma": 0.001})
+    with pytest.raises(ValueError, match="names or positions"):
+        adjust_levelling(lines, {1: 11, 0: 10}, pd.DataFrame(np.diag([1e-8, 1e-4])))
+    assert adjust_levelling(lines, {1: 11, 0: 10}, {0: 1e-4, 1: 1e-8}).sigma[1] < 1e-4
 
 
 def test_a_long_open_traverse_sums_its_lines():
@@ -173,6 +205,7 @@ def test_separate_parts_each_with_control():
         ({"lines": network(("2", "B", 1, 0))}, "sigma .* rows 5"),
         ({"lines": network(("1", "2", 1, 1e-20))}, "weights differ too widely .* '1', '2'"),
         ({"lines": network().drop(columns="sigma")}, "column each of 'sigma'"),
+        ({"lines": "lines.csv"}, "not a file name"),
         ({"lines": network()[:0]}, "no line"),
         ({"control": {"A": 100, "Z": 1}}, "'Z', which no line"),
         ({"control": {"A": 100, "B": np.nan}}, "height for 'B'"),
@@ -180,7 +213,7 @@ def test_separate_parts_each_with_control():
         ({"control": {}}, "at least one point"),
         ({"control_covariance": [[1, 2], [2, 1]]}, "control_covariance is not pos.* 'A', 'B'"),
         ({"control_covariance": [[1, 1], [1, 1]]}, "not positive definite.* 'A', 'B'"),
-        ({"control_covariance": [[1, 0], [0, 0]]}, "not positive definite.* for 'B'"),
+        ({"control_covariance": [[1, 0], [0, 0]]}, "not positive definite.* for 'B'; .* tiny"),
         ({"control_covariance": [-1, 1]}, "not positive definite.* for 'A'$"),
         ({"control_covariance": [[1, 0.5], [0, 1]]}, "not symmetric.* 'A', 'B'"),
         ({"control_covariance": np.eye(3)}, r"control_covariance must have the shape \(2, 2\)"),

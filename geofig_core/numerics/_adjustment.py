@@ -48,6 +48,10 @@ def listed(names: Iterable[Any]) -> str:
     return ", ".join(shown[:8]) + (f" and {len(shown) - 8} more" if len(shown) > 8 else "")
 
 
+def _dense(matrix: Any) -> Array:
+    return matrix.toarray() if sparse.issparse(matrix) else matrix
+
+
 def _finite(values: Any, name: str, *shape: int | None) -> Any:
     """Check an array, dense or sparse. None in `shape` allows any length."""
     array = sparse.csr_array(values) if sparse.issparse(values) else as_numbers(values, name)
@@ -78,9 +82,14 @@ def _cholesky(matrix: Array, names: Sequence[Any], problem: str) -> Array:
 
 def covariance_root(covariance: ArrayLike, name: str, names: Sequence[Any]) -> Array:
     """Standard deviations for a vector of variances; the Cholesky factor for a matrix."""
-    given = np.atleast_1d(as_numbers(covariance, name))
+    given = np.atleast_1d(as_numbers(_dense(covariance), name))
     given = _finite(given, name, *[len(names)] * min(given.ndim, 2))
     problem = f"{name} is not positive definite: see the entries for"
+    if exact := np.flatnonzero((given if given.ndim == 1 else given.diagonal()) == 0).tolist():
+        raise ValueError(
+            f"{problem} {listed(names[i] for i in exact)}; "
+            "a value that is to stay as it is needs a tiny variance, not 0"
+        )
     if given.ndim == 1:
         if bad := np.flatnonzero(given <= 0).tolist():
             raise ValueError(f"{problem} {listed(names[i] for i in bad)}")
@@ -90,10 +99,6 @@ def covariance_root(covariance: ArrayLike, name: str, names: Sequence[Any]) -> A
         pair = listed(names[i] for i in skew[0])
         raise ValueError(f"{name} is not symmetric, so not positive definite: see {pair}")
     return _cholesky(given, names, problem)
-
-
-def _dense(matrix: Any) -> Array:
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
 
 
 def solve(

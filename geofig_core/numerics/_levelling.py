@@ -1,12 +1,14 @@
 """Levelling networks: from named points and lines to the joint adjustment, and back."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -51,6 +53,15 @@ def _with_units(labelled: Any, units: str) -> Any:
     return labelled
 
 
+def _names(names: Iterable[Hashable]) -> pd.Index:
+    """An index of points, in which a tuple is one name and not several levels."""
+    return pd.Index(list(names), name="point", tupleize_cols=False)
+
+
+def _by_name(values: Mapping[Hashable, Any] | pd.Series) -> pd.Series:
+    return pd.Series([value for _, value in values.items()], _names(values.keys()))
+
+
 def _numbers(column: pd.Series, problem: str, above: float = -math.inf) -> Array:
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     if (bad := ~(np.isfinite(values) & (values > above))).any():
@@ -67,10 +78,13 @@ def _network(lines: pd.DataFrame, control: pd.Index) -> tuple[pd.Index, sparse.c
         raise ValueError(f"a line runs from {listed(ends[bad, 0])} to the same point")
     if control.has_duplicates:
         raise ValueError(f"control names {listed(control[control.duplicated()])} more than once")
-    seen = pd.Index(pd.unique(ends.ravel()))
-    points = pd.Index([*seen[~seen.isin(control)], *control], name="point")
+    seen = _names(pd.unique(ends.ravel()))
+    points = _names([*seen[~seen.isin(control)], *control])
     if (alike := points.map(lambda name: str(name).strip()).duplicated(keep=False)).any():
-        raise ValueError(f"the names {listed(points[alike])} differ only in type or in spaces")
+        raise ValueError(
+            f"the names {listed(points[alike])} differ only in type or in spaces; "
+            "to read a file's names as text, give read_csv dtype={'from': str, 'to': str}"
+        )
     if len(unknown := control[~control.isin(seen)]):
         raise ValueError(f"control names {listed(unknown)}, which no line starts or ends at")
     entries = np.tile([-1.0, 1.0], len(ends)), points.get_indexer(ends.ravel())
@@ -82,18 +96,30 @@ def _network(lines: pd.DataFrame, control: pd.Index) -> tuple[pd.Index, sparse.c
 
 
 def _in_order(covariance: Any, control: pd.Index) -> Any:
-    """Put a covariance that is labelled by point name in the control's order."""
+    """Take the control's entries, in its order, from a covariance labelled by point name."""
+    if isinstance(covariance, Mapping):
+        covariance = _by_name(covariance)
+    elif isinstance(covariance, xr.DataArray):
+        covariance = covariance.to_pandas()
     if not isinstance(covariance, pd.DataFrame | pd.Series):
         return covariance
     orders = []
     for labels in covariance.axes:
-        if len(labels) == len(control) and set(labels) == set(control):
-            orders.append(labels.get_indexer(control))
-        elif not isinstance(labels, pd.RangeIndex):
+        order = _names(labels).get_indexer_for(control)
+        found = labels.is_unique and (order >= 0).all()
+        if labels.name is None and isinstance(labels, pd.RangeIndex) and 0 in labels[:1]:
+            if found and len(labels) == len(control) and (np.diff(order) < 0).any():
+                raise ValueError(
+                    f"the labels {listed(labels)} of control_covariance may be point names or "
+                    "positions: pass a plain array, in the order of control"
+                )
+        elif found:
+            orders.append(order)
+        else:
             raise ValueError(
                 f"control_covariance is labelled {listed(labels)}, but control {listed(control)}"
             )
-    if not orders or set(covariance.shape) != {len(control)}:
+    if not orders or len(set(covariance.shape)) > 1:
         return covariance
     # An axis with no labels runs as the other one does.
     return covariance.iloc[orders[0] if covariance.ndim == 1 else (orders[0], orders[-1])]
@@ -102,7 +128,7 @@ def _in_order(covariance: Any, control: pd.Index) -> Any:
 def adjust_levelling(
     lines: pd.DataFrame,
     control: Mapping[Hashable, float] | pd.Series,
-    control_covariance: ArrayLike | None = None,
+    control_covariance: ArrayLike | Mapping[Hashable, float] | None = None,
 ) -> LevellingAdjustment:
     """Adjust a levelling network, with control that is fixed or has errors of its own.
 
@@ -115,9 +141,10 @@ def adjust_levelling(
         other and its standard deviation ``sigma``, both in metres. Lines are independent.
     control : mapping or Series
         The given heights in metres, by point name.
-    control_covariance : array_like, optional
+    control_covariance : array_like or mapping, optional
         In m², in the order of `control`: a matrix, or a vector of variances. One that is
-        labelled by point name is matched by name. None holds the control fixed.
+        labelled by point name is matched by name, and may cover other points too. None holds
+        all the control fixed; to hold a part of it, give that part a variance of 1e-20.
 
     Raises
     ------
@@ -134,12 +161,14 @@ def adjust_levelling(
     >>> print(f"{result.sigma['P']:.4f} m")
     0.0020 m
     """
+    if isinstance(lines, str | PathLike):
+        raise ValueError(f"lines must be a table, not a file name: use pd.read_csv({str(lines)!r})")
     lines = pd.DataFrame(lines)
     if wrong := [c for c in ("from", "to", "dh", "sigma") if list(lines.columns).count(c) != 1]:
         raise ValueError(f"lines needs one column each of {listed(wrong)}; it has {listed(lines)}")
     if not isinstance(control, Mapping | pd.Series) or not len(control):
         raise ValueError("control must give the height of at least one point, as {name: height}")
-    control = pd.Series(control)
+    control = _by_name(control)
     given = _numbers(control, "control must give a finite height for")
     dh = _numbers(lines["dh"], "dh must be a finite number in the rows")
     sigma = _numbers(lines["sigma"], "sigma must be a positive number in the rows", above=0)
