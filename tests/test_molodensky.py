@@ -83,6 +83,12 @@ def test_growing_terms_warn(slope, noise):
         series(gravity, height, 400, 6)
 
 
+def test_a_first_correction_larger_than_the_potential_warns():
+    gravity, height, _ = mountain(shape=(32, 32))
+    with pytest.warns(DivergenceWarning, match="order 1 reaches .* at order 0"):
+        series(gravity, height, 0.8, 1)  # the spacing in kilometres, by mistake
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -95,8 +95,8 @@ def _checked(gravity: ArrayLike, height: ArrayLike, spacing: ArrayLike) -> tuple
 
 def _warn_of_growth(potential: Array) -> None:
     sizes = np.array([max(term.max(), -term.min()) for term in potential])
-    if len(sizes) > 2 and sizes[-1] > max(sizes[1:-1].min(), _NEGLIGIBLE):
-        best = 1 + sizes[1:-1].argmin()
+    if sizes[-1] > max(sizes.min(), _NEGLIGIBLE):
+        best = sizes.argmin()
         warnings.warn(
             f"the terms of Molodensky's series grow: order {len(sizes) - 1} reaches "
             f"{sizes[-1]:.2g} m²/s², against {sizes[best]:.2g} at order {best}. The terrain is too "
@@ -132,8 +132,8 @@ def series(
     Warns
     -----
     DivergenceWarning
-        If the last term of the potential is larger than an earlier correction, and than 0.01 mm
-        of height.
+        If the last term of the potential is larger than an earlier one, and than 0.01 mm of
+        height.
 
     Notes
     -----
