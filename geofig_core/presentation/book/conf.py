@@ -1,5 +1,9 @@
 """Sphinx settings for the book, which must work from a folder, with no server and no network."""
 
+from typing import Any
+
+from docutils import nodes
+
 project = html_title = "geofig"
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
 
@@ -29,3 +33,14 @@ html_static_path = ["_static"]
 html_css_files = ["book.css"]
 html_copy_source = html_show_copyright = False
 html_show_search_summary = False  # it fetches each page, which browsers refuse for local files
+
+
+def _leave_formulas_alone(_app: Any, page: Any) -> None:
+    """Sphinx would wrap a formula of several lines in `split`, which forbids equation tags."""
+    for block in page.findall(nodes.math_block):
+        block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
+        block["no-wrap"] = block["nowrap"] = True  # the name changed in Sphinx 8.2
+
+
+def setup(app: Any) -> None:
+    app.connect("doctree-read", _leave_formulas_alone)
