@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pyproj
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -93,7 +94,7 @@ def test_the_height_column_is_never_guessed_among_several(zeta):
     with pytest.raises(ValueError, match=r"column=.*\['gnss', 'H'\]"):
         gf.normal_heights(zeta, points)
     chosen = gf.normal_heights(zeta, points, column="gnss").normal_height
-    assert chosen.equals(gf.normal_heights(zeta, points.drop(columns="H")).normal_height)
+    assert chosen.equals(gf.normal_heights(zeta, marks()).normal_height)
 
 
 def test_proj_applies_the_fitted_grid_and_gives_the_same_heights(zeta, tmp_path):
@@ -199,3 +200,35 @@ def test_bad_benchmarks_are_named(zeta, points, surface, message):
 def test_a_grid_of_gravity_is_not_taken_for_heights(zeta):
     with pytest.raises(ValueError, match="units 'mGal'"):
         gf.normal_heights(zeta.assign_attrs(units="mGal"), marks())
+
+
+def test_swapped_heights_are_noticed_where_the_height_anomaly_is_small(zeta):
+    grid = xr.full_like(zeta, 1.5)
+    points = marks().assign(h=200.0, H=201.7)
+    for call in (gf.fit_benchmarks, gf.normal_heights):
+        with pytest.warns(UserWarning, match="swapped"):
+            call(grid, points)
+
+
+@pytest.mark.parametrize("heading", ["normal_height", "elevation", "h_ft", "h (usft)", "Hγ", "n"])
+def test_a_lone_column_of_something_else_is_not_taken_for_h(zeta, heading):
+    points = marks().drop(columns="H")
+    with pytest.raises(ValueError, match="column="):
+        gf.normal_heights(zeta, points.rename(columns={"h": heading}))
+
+
+@pytest.mark.parametrize("heading", ["H", "value", "Высота", "Ellipsoidal height", "h_m"])
+def test_a_lone_height_is_taken_for_h(zeta, heading):
+    points = marks(noise=0).drop(columns="H").rename(columns={"h": heading})
+    np.testing.assert_allclose(gf.normal_heights(zeta, points).normal_height, 200.4)
+
+
+def test_a_tilt_carried_far_from_its_benchmarks_is_noted(zeta, tmp_path):
+    site = pd.DataFrame({"latitude": [47.9, 47.9, 48.1, 48.1], "longitude": [179.8, 180.2] * 2})
+    site["value"] = saddle(site.latitude, site.longitude)
+    # The plane's variance is (1 + k²)/4 benchmarks' at k half-sides north: 4 at k = 3.9.
+    points = pd.DataFrame({"latitude": [48, 48.29, 48.41], "longitude": 180, "h": 100})
+    path = gf.write_grid(gf.fit_benchmarks(zeta.T, site, "plane").geoid, tmp_path / "fit.nc")
+    notes = gf.normal_heights(gf.read_grid(path), points).note
+    assert notes.tolist() == ["", "", "far from the benchmarks"]
+    assert not any(gf.normal_heights(gf.fit_benchmarks(zeta, site).geoid, points).note)

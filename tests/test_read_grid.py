@@ -187,6 +187,17 @@ def test_real_netcdf(shared_data):
     assert relief.sel(latitude=33, longitude=88, method="nearest") > 4000
 
 
+@pytest.mark.parametrize(("step", "decimals"), [(1 / 60, 3), (1 / 12, 2)])
+def test_minutes_printed_to_few_decimals_still_make_a_grid(tmp_path, step, decimals):
+    axes = -34 + step * np.arange(0.5, 20), 179.5 + step * np.arange(0.5, 50)
+    phi, lam = (part.ravel() for part in np.meshgrid(*axes, indexing="ij"))
+    np.savetxt(tmp_path / "g.xyz", np.c_[phi, lam, np.arange(1000)], f"%.{decimals}f")
+    grid = read_grid(tmp_path / "g.xyz")
+    np.testing.assert_array_equal(grid.values.ravel(), np.arange(1000))
+    np.testing.assert_allclose(grid.latitude, axes[0], rtol=0, atol=0.5 * 10.0**-decimals + 1e-12)
+    assert np.ptp(np.diff(grid.longitude)) < 1e-9
+
+
 def test_scattered_benchmarks_are_not_taken_for_a_grid(shared_data):
     with pytest.raises(ValueError, match="gridded first"):
         read_grid(shared_data / "auvergne/gnss.dat")

@@ -47,6 +47,8 @@ SAME = {
     .replace("latitude;longitude", "Широта;Долгота")
     .encode("cp1251"),
     "B and L": EUROPEAN.replace("latitude;longitude", "B;L"),
+    "words and letters": EUROPEAN.replace("latitude;longitude", "Широта B;Долгота (L)"),
+    "Cyrillic letters": EUROPEAN.replace("latitude;longitude;h;H", "\u0412;L;h;\u041d"),
     "title and blank rows": "Survey of 12 May 2024\n\n" + CLEAN.replace("\n", "\n\n") + ",,,,\n",
     "export details": "Job,12,2024\nsep=,\n" + CLEAN,
     "comments": "# origin 1.5 2.5\n" + CLEAN + "# the end\n",
@@ -72,6 +74,13 @@ def test_sexagesimal_angles(read, text):
     frame = read(f"B;L;H\n{text};24;100\n")
     assert frame.latitude[0] == pytest.approx(49 + 50 / 60 + 30 / 3600, abs=1e-12)
     assert list(frame) == ["latitude", "longitude", "H"]
+
+
+def test_row_numbers_are_not_measurements(read):
+    frame = read("№ п/п;Название пункта;B;L;H\n1;12;49,5;24,5;300,1\n")
+    short = read("№ п/п;B;L;H, м\n1;49,5;24,5;300,1\n".encode("cp1251"))
+    assert short.iloc[0].tolist() == ["1", 49.5, 24.5, 300.1]
+    assert frame.iloc[0].tolist() == ["1", "12", 49.5, 24.5, 300.1]
 
 
 def test_without_headings_the_latitude_comes_first(read):
@@ -137,6 +146,9 @@ def test_other_code_pages_are_asked_for(read):
         ("# first lon, and then lat\n1.5 2.5 3\n", "line 1: .*longitude_first"),
         ("1 45.5 2.5 100\n2 46.5 2.5 100\n", "line 1: .*point numbers"),
         ("49 50 30 24 01 30 300\n", "line 1: .*parts of an angle"),
+        ("lat,NS,lon,EW\n33.5,S,70.5,E\n", "line 2: the hemisphere of the latitude"),
+        ("33.5 70.5 W 300\n", "line 1: the hemisphere of the longitude"),
+        ("lat (dms),lon (dms)\n49.5030,24.0130\n", "line 2: .*packed or decimal"),
         ("lat,lon,h,h\n1,2,3,4\n", "two columns are headed 'h'"),
         ("lat [m],lon [m]\n1,2\n", "degrees are needed"),
         ('name,lat,lon\n"A,1,2\nB,1,2\n', "line 2: a quotation mark"),

@@ -112,10 +112,11 @@ def test_molodenskys_terms_account_for_a_mountain(kind):
 
 def test_the_model_is_evaluated_on_the_terrain():
     model, latitude, longitude = gf.egm2008(), np.arange(27, 29, 0.1), np.arange(85, 88, 0.1)
-    plateau = make_grid(np.full((2, 2), 5000.0), np.array([20, 30]), np.array([80, 90]), "H", "m")
+    heights = np.random.default_rng(0).uniform(0, 8000, (latitude.size, longitude.size))
+    terrain = make_grid(heights, latitude, longitude, "H", "m")
     sea = model.evaluate(latitude[:, None], longitude).height_anomaly
-    truth = model.evaluate(sea.latitude, sea.longitude, 5000 + sea)
-    zeta = gf.regional_geoid(truth.gravity_anomaly, model, height=plateau)
+    truth = model.evaluate(sea.latitude, sea.longitude, heights + sea)
+    zeta = gf.regional_geoid(truth.gravity_anomaly, model, height=terrain, order=0)
     assert abs(zeta - truth.height_anomaly).max() < 1e-6 < 0.5 < abs(zeta - sea).max()
 
 
@@ -136,16 +137,37 @@ def test_the_layout_and_the_unit_of_the_grid_do_not_matter(small):
     xr.testing.assert_allclose(back.T, expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:gravity")
 @pytest.mark.parametrize(
     ("side", "step", "max_degree", "cap", "degree"),
     [(6, 0.1, 360, 1, 64), (2.4, 0.1, 360, 0.8, 79), (1, 0.1, 360, 0.5, 127), (12, 0.5, 360, 2, 32),
-     (12, 0.2, 120, 3, 21), (3, 0.2, 120, 1.5, 42), (3, 0.2, 0, 90, 0)],
+     (12, 0.2, 120, 3, 21), (3, 0.2, 120, 1.5, 42), (3, 0.2, 2, 90, 1)],
 )  # fmt: skip
 def test_the_defaults_follow_the_stated_rule(side, step, max_degree, cap, degree):
     axis = np.arange(step / 2, side, step) - side / 2
     gravity = make_grid(np.zeros((axis.size,) * 2), axis, axis, "g", "mGal")
     zeta = gf.regional_geoid(gravity, gf.egm2008().truncated(max_degree))
     assert (zeta.cap, zeta.degree) == (cap, degree)
+
+
+def test_the_default_cap_counts_steps_of_longitude_in_degrees_of_arc():
+    gravity = gf.egm2008().evaluate(np.arange(76, 81, 0.1)[:, None], np.arange(0, 35, 0.5))
+    assert gf.regional_geoid(gravity.gravity_anomaly, gf.egm2008()).cap == 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_data_that_cannot_improve_on_the_model_draw_a_warning():
+    model = gf.egm2008()
+    gravity = model.evaluate(np.arange(44, 50, 0.25)[:, None], np.arange(20, 28, 0.25))
+    gravity = gravity.gravity_anomaly.drop_attrs()
+    gf.regional_geoid(gravity, model.truncated(180))
+    relief = gf.relief().interp(latitude=gravity.latitude, longitude=gravity.longitude)
+    swapped = gravity.rename(latitude="longitude", longitude="latitude")
+    for wrong in (swapped, gravity * 1e-5, -gravity, gravity - 0.1119 * relief.values):
+        with pytest.warns(UserWarning, match="does not resemble"):
+            gf.regional_geoid(wrong, model)
+    with pytest.warns(UserWarning, match="no finer than the model"):
+        gf.regional_geoid(gravity[::2, ::2], model)
 
 
 def test_holes_are_reported_and_reach_only_the_marked_nodes(small):
@@ -178,7 +200,8 @@ def test_a_grid_named_as_the_other_kind_draws_a_warning(small):
         (lambda g: {"model": "EGM2008.gfc"}, "GravityModel"),
         (lambda g: {"gravity": g.values}, "DataArray"),
         (lambda g: {"gravity": g * np.nan}, "nothing but NaN"),
-        (lambda g: {"gravity": g.where(g < 30, 9999)}, "gap value"),
+        (lambda g: {"gravity": g.where(g < 30, -999)}, "gap value"),
+        (lambda g: {"model": replace(gf.egm2008(), gm=398600.4415)}, "does not belong"),
         (lambda g: {"gravity": g.assign_attrs(units="m")}, "units 'm'"),
         (lambda g: {"height": g}, "units 'mGal'"),
         (lambda g: {"height": abs(g[2:]).drop_attrs()}, "no value at 48 nodes"),
@@ -191,6 +214,7 @@ def test_bad_input_is_named(small, change, message):
         gf.regional_geoid(**{"gravity": small[0], "model": small[1], **change(small[0])})
 
 
+@pytest.mark.filterwarnings("ignore:gravity")
 def test_molodenskys_plane_is_refused_near_a_pole():
     zero = make_grid(np.zeros((9, 9)), np.arange(80, 89.0), np.arange(9.0), "zero", "")
     with pytest.raises(ValueError, match="order=0"):

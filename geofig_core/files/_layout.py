@@ -75,9 +75,11 @@ def _heading(cell: str) -> tuple[str, str]:
 def _headings(cells: Sequence[str]) -> tuple[list[str], list[str]]:
     """Names and units, with the coordinates under their standard names."""
     names, units = [_heading(cell)[0] for cell in cells], [_heading(cell)[1] for cell in cells]
+    names = ["H" if name == "\N{CYRILLIC CAPITAL LETTER EN}" else name for name in names]
     for axis, (words, letters) in _AXES.items():
         ending = r"(?:[ _]?(deg(?:rees)?|dd|dms|rad|°))?"
-        loose = rf"(?:geodetic |gps[ _]?)?(?:{words})(?:\.|[ _]?\(?(?:wgs|etrs)[ _-]?\d*\)?)?"
+        tag = rf"[ _]?\(?(?:(?:wgs|etrs)[ _-]?\d*|\b(?:{letters}))\)?"
+        loose = rf"(?:geodetic |gps[ _]?)?(?:{words})(?:\.|{tag})?"
         for pattern in (f"(?:{words}){ending}", loose + ending, f"(?:{letters}){ending}"):
             found = {
                 i: m for i, name in enumerate(names) if (m := re.fullmatch(pattern, name, re.I))

@@ -60,7 +60,9 @@ def _axis(path: FilePath, given: pd.Series) -> tuple[Array, Array]:
     step = distinct[(distinct.size - 1) // 2]
     index = np.append(0, np.cumsum(np.rint(steps / step))).astype(int)
     off = np.abs((values - values[0]) * index[-1] / np.ptp(values) - index)
-    if off.max() > _SLACK or index[-1] > 10 * values.size:
+    # Steps such as 5′, printed to two or three decimals, are off by up to a unit of the last.
+    digit = next((10.0**-d for d in (2, 3, 4) if np.allclose(values.round(d), values, 0, 1e-9)), 0)
+    if off.max() > max(_SLACK, min(digit / step, 0.125)) or index[-1] > 10 * values.size:
         raise fault(
             path,
             f"the {given.name} {values[off.argmax()]:g} is off the even steps of a grid; "
@@ -68,7 +70,8 @@ def _axis(path: FilePath, given: pd.Series) -> tuple[Array, Array]:
             given.index[first[off.argmax()]],
         )
     nodes = np.linspace(values[0], values[-1], index[-1] + 1)
-    nodes[index] = values
+    if off.max() < _SLACK / 2:
+        nodes[index] = values
     return nodes, index[inverse]
 
 

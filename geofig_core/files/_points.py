@@ -12,11 +12,20 @@ from ..numerics._arrays import Array
 from ..numerics._grids import DIMS
 from ._layout import Layout, cells_of, find_layout, is_remark
 from ._text import FilePath, fault, read_lines
-from ._values import DEGREES_PER_UNIT, GAPS, MISSING, angle, converted, number, unit_key
+from ._values import (
+    DEGREES_PER_UNIT,
+    GAPS,
+    HEMISPHERE_LETTERS,
+    MISSING,
+    angle,
+    converted,
+    number,
+    unit_key,
+)
 
 _NAME = re.compile(
     r"((point|station|site|pt)[ _]?)?(name|id|no\.?|nr\.?|number|code|label)|point|pt|station|site|"
-    r"benchmark|mark|from|to|[#№]|пункт|точка|репер|имя|назва(ние)?|номер",
+    r"benchmark|mark|from|to|fid|objectid|#|(№|пункт|точка|репер|имя|назва(ние)?|номер)( .+)?",
     re.IGNORECASE,
 )
 _QUANTITY = re.compile(r"h|height|elevation|value|zeta|gravity|anomaly|высота", re.IGNORECASE)
@@ -86,6 +95,12 @@ def parse_table(
     data, units = dict(zip(names, table, strict=True)), {}
     for name, stated in zip(names, layout.units, strict=True):
         if name in DIMS:
+            after = names.index(name) + 1
+            if after < len(names) and isinstance(table[after], list):
+                sides = {str(cell).upper() for cell in table[after]} - {""}
+                if sides <= set(HEMISPHERE_LETTERS[name]) and sides & set("SWЮЗ"):
+                    cause = f"the hemisphere of the {name} has a column of its own"
+                    raise fault(path, f"{cause}; join the two, as in 33.5S or 70.5W", where[0])
             data[name] = _degrees(path, where, name, data[name], stated)
         elif isinstance(data[name], np.ndarray):
             if (infinite := np.isinf(data[name])).any():
@@ -114,6 +129,8 @@ def _degrees(path: FilePath, where: Array, axis: str, values: Array, units: str)
 def _plain_numbers(lines: list[str], layout: Layout) -> tuple[Array, list] | None:
     """The quick way, for a long table of nothing but numbers."""
     if len(lines) < 1000 or any(map(_NAME.fullmatch, layout.names)):
+        return None
+    if "dms" in map(unit_key, layout.units):
         return None
     where = [i for i in range(layout.start, len(lines)) if lines[i].strip()[:2] not in ("", "# ")]
     if any(re.search(r"(^|[\s,;|])0\d+([\s,;|]|$)", lines[i]) for i in where[:200]):
@@ -190,15 +207,17 @@ def _typed_cells(
     other = "[.]" if marks == {","} else "," if marks == {"."} or layout.separator == "," else "_"
     thousands = re.compile(rf"[+-]?[1-9]\d{{0,2}}{other}\d{{3}}")
     table: list = []
-    for name, column in cells.items():
+    for (name, column), units in zip(cells.items(), layout.units, strict=True):
         if name not in DIMS and not holds_numbers(name, column):
-            flags = {cell.lower() for cell in column} <= {"true", "false"} and not _NAME.fullmatch(
-                name
-            )
+            flags = {*map(str.lower, column)} <= {"true", "false"} and not _NAME.fullmatch(name)
             table.append([cell.lower() == "true" if flags else _unescaped(cell) for cell in column])
             continue
         values = [angle(cell, name) if name in DIMS else number(cell) for cell in column]
+        packed = unit_key(units) == "dms"
         for line, cell, value in zip(rows, column, values, strict=True):
+            if packed and (number(cell) or 0) % 1:
+                cause = "which under dms could be packed or decimal; write it as 49°50′30″"
+                raise fault(path, f"{name} is {cell!r}, {cause}", line)
             if value is None and cell.lower() not in MISSING:
                 what = "an angle such as 49.8417 or 49°50′30″" if name in DIMS else "a plain number"
                 raise fault(path, f"{name} is {cell[:40]!r}, which is not {what}", line)

@@ -76,7 +76,7 @@ def _reads_as_cyrillic(data: bytes) -> bool:
     """Whether cp1251 gives whole Cyrillic words, or only signs that other code pages share."""
     text = re.sub(f"[{_SHARED_SIGNS}]", " ", data.decode("cp1251", "replace"))
     words = set(re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", text.replace("№", " ")))
-    return not words or (
+    return words <= set("ВНмпсшвд") or (  # lone letters as in В;L;Н, № п/п and с.ш.
         max(map(len, words)) > 1
         and all(re.fullmatch("[А-ЯЁІЇЄҐЎ]*[а-яёіїєґў]*|м[кГ]+ал", word) for word in words)
     )

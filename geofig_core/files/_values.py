@@ -21,7 +21,7 @@ _ANGLE = re.compile(
     rf"(?:{_PART}\s*(?:[″\"”]|''|′′|’’)?)?)?)?)?"
 )
 _HEMISPHERES = {"N": 1, "S": -1, "E": 1, "W": -1, "С": 1, "Ю": -1, "В": 1, "З": -1}
-_LETTERS = {"latitude": "NSСЮ", "longitude": "EWВЗ", "": "NSСЮEWВЗ"}
+HEMISPHERE_LETTERS = {"latitude": "NSСЮ", "longitude": "EWВЗ", "": "NSСЮEWВЗ"}
 
 # For each of the project's units, the spellings that convert to it and their factors.
 _UNITS: dict[str, dict[str, float]] = {
@@ -59,7 +59,7 @@ def angle(text: str, axis: str = "") -> float | None:
     text, sign = text.replace("−", "-"), 0
     text = re.sub(r"(?<=\w)\.?\s?[шд]\.?$", "", text)  # с.ш., в.д.
     for letter, rest in ((text[-1], text[:-1]), (text[0], text[1:])):
-        if not sign and letter.upper() in _LETTERS[axis]:
+        if not sign and letter.upper() in HEMISPHERE_LETTERS[axis]:
             text, sign = rest.strip(), _HEMISPHERES[letter.upper()]
     match = _ANGLE.fullmatch(text)
     if not match or (sign and match[1]):

@@ -10,7 +10,7 @@ from scipy import special
 
 from ._arrays import Array
 from ._grids import DIMS
-from ._heights import at_points, numeric_column
+from ._heights import at_points, check_misfit, numeric_column
 from .ellipsoid import GRS80
 
 _TERMS = {"offset": "m", "north": "mm/km", "east": "mm/km", "bowl": "mm/km2"}
@@ -26,7 +26,9 @@ class BenchmarkFit:
     Attributes
     ----------
     geoid : xarray.DataArray
-        The grid with the fitted surface added: it turns h into H in the levelling's datum.
+        The grid with the fitted surface added: it turns h into H in the levelling's datum. Unless
+        the surface is a constant, the boolean coordinate ``extrapolated`` marks the nodes where
+        its standard error is over twice that of one benchmark.
     benchmarks : pandas.DataFrame
         The given table with ``misfit`` (h − H − ζ), ``residual`` (the same after the fit),
         ``leave_one_out`` (the same after a fit to the other benchmarks), and the booleans
@@ -143,8 +145,9 @@ def fit_benchmarks(
     """
     if surface not in _SURFACES:
         raise ValueError(f"surface must be one of {[*_SURFACES]}, got {surface!r}")
-    zeta, partial = at_points(geoid, benchmarks, "benchmarks")
-    misfit, count = _observed(benchmarks, column) - zeta, _SURFACES[surface]
+    zeta, partial, _ = at_points(geoid, benchmarks, "benchmarks")
+    observed = _observed(benchmarks, column)
+    misfit, count = observed - zeta, _SURFACES[surface]
     used = ~np.isnan(misfit)
     lost = (
         f"{(~used).sum()} of the {used.size} benchmarks lie outside the data or lack a value, "
@@ -155,12 +158,7 @@ def fit_benchmarks(
         raise ValueError(cause + ("" if used.all() else f": {lost}"))
     if not used.all():
         warnings.warn(f"{lost}; they are left out", stacklevel=2)
-    if abs(typical := np.median(misfit[used])) > 5:
-        warnings.warn(
-            f"h − H at the benchmarks misses the grid by {typical:.1f} m, too much for a height "
-            "datum. Are h and H swapped, or are they on another ellipsoid?",
-            stacklevel=2,
-        )
+    check_misfit(observed, zeta)
 
     directions = _direction(*(benchmarks[axis].to_numpy(float) for axis in DIMS))
     centre = directions[used].mean(0)
@@ -182,8 +180,12 @@ def fit_benchmarks(
     left_out[used] /= redundancy
 
     nodes = _direction(geoid.latitude.values[:, None], geoid.longitude.values)
-    correction = xr.Variable(DIMS, _design(nodes, centre)[..., :count] @ (solution / scale))
+    at_nodes = _design(nodes, centre)[..., :count] / scale
+    correction = xr.Variable(DIMS, at_nodes @ solution)
     fitted = geoid.copy(data=(geoid.variable + correction).values).drop_encoding()
+    if count > 1:
+        variance = (at_nodes @ np.linalg.inv(design[used].T @ design[used]) * at_nodes).sum(-1)
+        fitted.coords["extrapolated"] = DIMS, variance > 2**2
     table = benchmarks.assign(misfit=misfit, residual=residual, leave_one_out=left_out)
     parameters = pd.Series(solution / scale * [1, 1e3, 1e3, 1e3][:count], [*_TERMS][:count])
     parameters.attrs["units"] = {name: _TERMS[name] for name in parameters.index}

@@ -1,5 +1,9 @@
 """From a grid of height anomalies to normal heights at points."""
 
+import re
+import warnings
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,6 +13,8 @@ from ._arrays import Array, as_latitude, as_numbers, broadcast
 from ._grids import DIMS, RegularGrid
 
 _EDGE = 2e-5  # degrees: a point this near the outer nodes is on them, as float32 would round it
+# Headings under which a table's only numbers pass for heights above the ellipsoid.
+_HEIGHT = re.compile(r"(h|z|value|height|высота( h)?|(h_?)?ell[a-z. _]*)(_m)?", re.IGNORECASE)
 
 
 def require_metres(grid: xr.DataArray, name: str) -> None:
@@ -72,10 +78,12 @@ def sample_grid(grid: xr.DataArray, latitude: ArrayLike, longitude: ArrayLike) -
     return np.where(np.isnan(north + east), np.nan, result)[()]
 
 
-def numeric_column(points: pd.DataFrame, column: str | None, name: str, meaning: str) -> Array:
-    """The values of `column` in metres, or of the only numeric column beside the coordinates."""
+def numeric_column(
+    points: pd.DataFrame, column: str | None, name: str, meaning: str, fits: Callable = str
+) -> Array:
+    """The values of `column` in metres, or of the only numeric column if its heading `fits`."""
     found = [c for c in points.select_dtypes("number") if c not in DIMS]
-    chosen = found[0] if column is None and len(found) == 1 else column
+    chosen = found[0] if column is None and len(found) == 1 and fits(str(found[0])) else column
     if chosen not in found:
         raise ValueError(
             f"{name} needs {meaning}, or column= to choose among its numeric columns {found}"
@@ -86,8 +94,22 @@ def numeric_column(points: pd.DataFrame, column: str | None, name: str, meaning:
     return as_numbers(points[chosen].to_numpy(float, na_value=np.nan), f"{chosen} of {name}")
 
 
-def at_points(geoid: xr.DataArray, points: pd.DataFrame, name: str) -> tuple[Array, Array]:
-    """The height anomaly at each point, and whether it rests on a node with a partial cap."""
+def check_misfit(observed: Array, zeta: Array) -> None:
+    """Warn if h − H is far from ζ, or, where ζ is small, if it is much nearer to −ζ."""
+    known = ~np.isnan(observed - zeta)
+    if not known.any():
+        return
+    misfit, swapped = (np.median((sign * observed - zeta)[known]) for sign in (1, -1))
+    if abs(misfit) > np.clip(3 * abs(swapped), 1, 5):
+        warnings.warn(
+            f"h − H misses the grid by {misfit:.1f} m. Are h (above the ellipsoid) and H "
+            "(levelled) swapped, or are they on another ellipsoid?",
+            stacklevel=3,
+        )
+
+
+def at_points(geoid: xr.DataArray, points: pd.DataFrame, name: str) -> tuple[Array, ...]:
+    """The height anomaly at each point, and whether it is marked partial_cap and extrapolated."""
     RegularGrid.of(geoid, "geoid")
     require_metres(geoid, "geoid")
     if not isinstance(points, pd.DataFrame):
@@ -95,8 +117,8 @@ def at_points(geoid: xr.DataArray, points: pd.DataFrame, name: str) -> tuple[Arr
     if not set(DIMS) <= set(points):
         raise ValueError(f"{name} needs the columns latitude and longitude; it has {[*points]}")
     where = [points[axis] for axis in DIMS]
-    marks = geoid.coords.get("partial_cap", xr.zeros_like(geoid))
-    return sample_grid(geoid, *where), sample_grid(marks, *where) > 0
+    marks = (geoid.coords.get(key, xr.zeros_like(geoid)) for key in ("partial_cap", "extrapolated"))
+    return sample_grid(geoid, *where), *(sample_grid(mark, *where) > 0 for mark in marks)
 
 
 def normal_heights(
@@ -112,7 +134,8 @@ def normal_heights(
     points : pandas.DataFrame
         With ``latitude``, ``longitude`` and the height above the ellipsoid in metres.
     column : str, optional
-        The column of that height. By default ``h``, or else the only other numeric column.
+        The column of that height. By default ``h``, or else the only other numeric column, if
+        it has a heading such as ``H``, ``height`` or ``value``.
 
     Returns
     -------
@@ -127,12 +150,17 @@ def normal_heights(
     >>> normal_heights(zeta, points)[["normal_height", "note"]].values.tolist()
     [[300.0, ''], [nan, 'outside the data']]
     """
-    zeta, partial = at_points(geoid, points, "points")
+    zeta, partial, far = at_points(geoid, points, "points")
     column = column or ("h" if "h" in points else None)
-    h = numeric_column(points, column, "points", "the ellipsoidal height in a column h")
+    meaning = "the ellipsoidal height in a column h"
+    h = numeric_column(points, column, "points", meaning, _HEIGHT.fullmatch)
+    if column == "h" and "H" in points.select_dtypes("number"):
+        check_misfit(h - points["H"].to_numpy(float, na_value=np.nan), zeta)
     blank = np.isnan(h) | points[[*DIMS]].isna().any(axis=1)
     note = np.select(
-        [blank, np.isnan(zeta), partial], ["missing value", "outside the data", "partial cap"], ""
+        [blank, np.isnan(zeta), far, partial],
+        ["missing value", "outside the data", "far from the benchmarks", "partial cap"],
+        "",
     )
     if "note" in points:  # the user's own remarks stay in front
         own = points["note"].fillna("").astype(str)

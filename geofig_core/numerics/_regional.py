@@ -7,6 +7,8 @@ from functools import partial
 import boule
 import numpy as np
 import xarray as xr
+from numpy.polynomial import chebyshev
+from tqdm import tqdm
 
 from . import molodensky
 from ._arrays import MGAL, Array
@@ -24,12 +26,16 @@ _KERNELS = ("wong-gore", "meissl", "plain")
 _FIRST_ZERO = 63.5
 
 
+def _cell(grid: RegularGrid) -> Array:
+    """The sides of a middle cell, in degrees of arc."""
+    return np.multiply(grid.steps, (1, np.cos(np.radians(grid.latitude)).mean()))
+
+
 def _default_cap(grid: RegularGrid, max_degree: int) -> float:
     # Above degree 360 a model rests on ground data, and is no better than the user's own.
     wavelength = 360 / np.clip(max_degree, 2, 360)
-    sides = np.multiply(grid.steps, grid.values.shape)
-    sides[1] *= np.cos(np.radians(grid.latitude.mean()))
-    cap = max(np.clip(sides.min() / 3, wavelength / 2, wavelength), 4 * max(grid.steps))
+    side = min(_cell(grid) * grid.values.shape)
+    cap = max(np.clip(side / 3, wavelength / 2, wavelength), 4 * max(_cell(grid)))
     return min(round(float(cap), 2), 180.0)
 
 
@@ -64,6 +70,24 @@ def _terrain(height: xr.DataArray, grid: RegularGrid) -> Array:
     return np.nan_to_num(terrain, nan=float(np.nanmean(terrain)))
 
 
+def _on_terrain(
+    model: GravityModel, grid: RegularGrid, surface: Array, ellipsoid: boule.Ellipsoid, kind: str
+) -> Array:
+    """The model's height anomaly and gravity, interpolated in height between a few level grids.
+
+    That is good to 1e-6 of the highest degree's share, and far quicker than scattered points.
+    """
+    middle, half = (surface.max() + surface.min()) / 2, np.ptp(surface) / 2 + 1
+    levels = chebyshev.chebpts1(4 + int(np.ceil(3 * model.max_degree * half / model.radius)))
+    weights = np.linalg.inv(chebyshev.chebvander(levels, levels.size - 1)).T
+    total, where = np.zeros((2, *surface.shape)), (grid.latitude[:, None], grid.longitude)
+    for level, weight in zip(tqdm(levels, "model on the terrain", delay=10), weights, strict=True):
+        field = model.evaluate(*where, middle + half * level, ellipsoid)
+        share = chebyshev.chebval((surface - middle) / half, weight)
+        total += share * np.stack([field.height_anomaly, field[f"gravity_{kind}"]])
+    return total
+
+
 def _plane_steps(grid: RegularGrid, radius: float) -> Array:
     """The steps in metres of the plane on which Molodensky's terms are computed."""
     parallels = np.cos(np.radians(grid.latitude))
@@ -72,15 +96,18 @@ def _plane_steps(grid: RegularGrid, radius: float) -> Array:
             "Molodensky's terms are computed on a plane, but the parallels of gravity differ in "
             "length by more than half; split the region, or pass order=0"
         )
-    return radius * np.radians(grid.steps) * (1, parallels.mean())
+    return radius * np.radians(_cell(grid))
 
 
 def _check_gravity(grid: RegularGrid, kind: str) -> None:
     holes = np.isnan(grid.values)
     if holes.all():
         raise ValueError("gravity holds nothing but NaN")
-    if (largest := np.nanmax(np.abs(grid.values))) >= 9999:
-        raise ValueError(f"gravity reaches {largest:g} mGal: a gap value, or gravity itself")
+    if (largest := np.nanmax(np.abs(grid.values))) >= 999:
+        raise ValueError(
+            f"gravity reaches ±{largest:g} mGal, which no anomaly on Earth does. Is it a gap "
+            "value (name it in read_grid's gaps=), another unit, or gravity itself?"
+        )
     name = str(grid.source.name).lower()
     if kind not in name and any(other in name for other in _KINDS):
         warnings.warn(f"gravity is named {name!r}, but is taken as kind={kind!r}", stacklevel=3)
@@ -90,6 +117,26 @@ def _check_gravity(grid: RegularGrid, kind: str) -> None:
             f"gravity has {holes.sum()} holes (NaN), the first at latitude "
             f"{grid.latitude[row]:g}°, longitude {grid.longitude[column]:g}°. They are left out of "
             "the integral; the result is NaN there, and partial_cap marks the caps that hold one",
+            stacklevel=3,
+        )
+
+
+def _check_model(grid: RegularGrid, modelled: Array, max_degree: int) -> None:
+    """Warn where the data cannot improve on the model."""
+    half_wave = 180 / max(max_degree, 1)
+    if max(_cell(grid)) > 0.99 * half_wave:
+        warnings.warn(
+            f"gravity, in steps of {max(_cell(grid)):.2g}°, is no finer than the model of degree "
+            f"{max_degree}. Between its nodes the result may be worse than the model alone",
+            stacklevel=3,
+        )
+    # Over two waves or more, removing the model must take power out of the data.
+    before, after = (np.sqrt(np.nanmean((grid.values - part) ** 2)) for part in (0, modelled))
+    if after > 1.1 * before and min(_cell(grid) * grid.values.shape) > 4 * half_wave:
+        warnings.warn(
+            f"gravity does not resemble the model: removing that takes its rms from {before:.3g} "
+            f"to {after:.3g} mGal. Are latitude and longitude swapped, is the unit not mGal, or "
+            "are these Bouguer or residual anomalies?",
             stacklevel=3,
         )
 
@@ -146,7 +193,8 @@ def regional_geoid(
     Warns
     -----
     UserWarning
-        If `gravity` has holes (NaN). They are left out of the integral, and stay NaN.
+        If `gravity` has holes (NaN). They are left out of the integral, and stay NaN. Also if
+        it is no finer than the model, or does not resemble the model's gravity.
 
     Examples
     --------
@@ -185,11 +233,18 @@ def regional_geoid(
 
     nodes, holes = (grid.latitude[:, None], grid.longitude), np.isnan(grid.values)
     reference = model.evaluate(*nodes, 0, ellipsoid)
+    restored, modelled = reference.height_anomaly.values, reference[f"gravity_{kind}"].values
+    if (largest := np.abs(restored).max()) > 1000:
+        raise ValueError(
+            f"the model's height anomaly reaches {largest:.0f} m: its GM, radius, C00 or C20 does "
+            f"not belong with the ellipsoid {ellipsoid.name}"
+        )
     surface: Array = np.zeros(1)
     if height is not None:
-        surface = _terrain(height, grid) + reference.height_anomaly.values
-        reference = model.evaluate(*nodes, surface, ellipsoid)
-    residual = np.where(holes, 0, grid.values - reference[f"gravity_{kind}"].values)
+        surface = _terrain(height, grid) + restored
+        restored, modelled = _on_terrain(model, grid, surface, ellipsoid, kind)
+    _check_model(grid, modelled, model.max_degree)
+    residual = np.where(holes, 0, grid.values - modelled)
 
     # The sphere that fits the ellipsoid best at each parallel: the Gaussian radius.
     e2 = ellipsoid.flattening * (2 - ellipsoid.flattening)
@@ -201,7 +256,7 @@ def regional_geoid(
     integral = cap_integral(grid, residual, _modified(kind, kernel, cap, degree), cap)
     potential = radius / (4 * np.pi) * integral * MGAL + lift
     gamma = normal_gravity(nodes[0], surface, ellipsoid) * MGAL
-    zeta = np.where(holes, np.nan, reference.height_anomaly.values + potential / gamma)
+    zeta = np.where(holes, np.nan, restored + potential / gamma)
 
     settings: dict[str, object] = {"kind": kind, "cap": float(cap), "kernel": kernel}
     settings |= {"degree": int(degree)} if kernel == "wong-gore" else {}
