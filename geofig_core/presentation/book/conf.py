@@ -42,5 +42,11 @@ def _leave_formulas_alone(_app: Any, page: Any) -> None:
         block["no-wrap"] = block["nowrap"] = True  # the name changed in Sphinx 8.2
 
 
+def _skip_tuple_fields(_app: Any, _kind: str, _name: str, member: Any, *_: Any) -> bool | None:
+    """A named tuple describes its fields itself; their own docstrings say nothing."""
+    return str(member.__doc__).startswith("Alias for field number") or None
+
+
 def setup(app: Any) -> None:
     app.connect("doctree-read", _leave_formulas_alone)
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
