@@ -22,6 +22,7 @@ LAB_OPTIONS = [
     "--allow-root",
     "--ip=127.0.0.1",
     "--port=0",
+    "--LabApp.expose_app_in_browser=True",
     "--LabApp.extension_manager=readonly",
     "--LabApp.news_url=",
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

@@ -36,6 +36,15 @@ FLAWS = r"""async () => {
         ...prose.textContent.match(/.{0,40}(\$|\\[a-zA-Z(\[]|\*\*|\| *:?--).{0,40}/g) ?? [],
     ];
 }"""
+# JupyterLab draws only the cells in view, so go to the first slider after the run.
+RUN_ALL = """async patience => {
+    const late = new Promise(resolve => setTimeout(resolve, patience, "late"));
+    const done = await Promise.race([jupyterapp.commands.execute("notebook:run-all-cells"), late]);
+    const notebook = jupyterapp.shell.currentWidget.content;
+    const hasSlider = cell => cell.model.sharedModel.source.includes("slider(");
+    await notebook.scrollToItem(notebook.widgets.findIndex(hasSlider), "end");
+    return done;
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -121,13 +130,11 @@ def test_a_solution_is_folded_until_asked_for(page, book):
 
 
 def test_a_slider_redraws_its_figure_in_jupyterlab(page, installed, tmp_path):
-    # JupyterLab draws only the cells in view, so let the whole notebook be in view.
-    page.set_viewport_size({"width": 1200, "height": 30_000})
     with installed.lab(tmp_path) as (address, token):
         page.goto(f"{address}lab/tree/06_joint_adjustment.ipynb?token={token}")
-        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
+        page.wait_for_function(f"{session}?.kernel?.status == 'idle'")
+        assert page.evaluate(RUN_ALL, PATIENCE) is True
         box = page.locator(".widget-vbox").first
         picture = box.locator("img.widget-image")
         content = "async image => (await (await fetch(image.src)).bytes()).join()"
