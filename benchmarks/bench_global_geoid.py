@@ -6,14 +6,15 @@ import ducc0
 import numpy as np
 import xarray as xr
 from harness import Result, peak_memory, require_agreement, timed
+from scipy import fft
 
 import geofig_core as gf
 
 
 def _earth(degree: int) -> xr.Dataset:
-    """EGM2008 on the coarsest grid that holds `degree`. The work depends on the grid alone."""
+    """EGM2008 on a grid that holds `degree`. The work depends on the grid alone."""
     latitude = np.linspace(-90, 90, degree + 2)
-    longitude = np.linspace(0, 360, 2 * degree + 2, endpoint=False)
+    longitude = np.linspace(0, 360, fft.next_fast_len(2 * degree + 1, real=True), endpoint=False)
     field = gf.egm2008().evaluate(latitude[:, None], longitude, linear=True)
     return field[["gravity_anomaly", "height_anomaly"]]
 

@@ -33,7 +33,7 @@ def _direct(grid: RegularGrid, nodes: list[tuple[int, ...]]) -> Array:
     wide = (np.arcsin(np.sin(np.radians(CAP)) / np.cos(phi[:, 0])) / dx).astype(int)
     rim, centre = np.sin(np.radians(CAP) / 2) ** 2 * (1 + 2e-9), central_weights(grid, stokes)
     sums = []
-    for i, j in tqdm(nodes, "summing directly", unit="node", delay=5, leave=False):
+    for i, j in tqdm(nodes, "summing directly", unit="node", delay=5, leave=False, disable=None):
         box = np.s_[max(i - tall, 0) : i + tall + 1, max(j - wide[i], 0) : j + wide[i] + 1]
         along = np.cos(phi[i]) * np.sin((lam[box[1]] - lam[j]) / 2) ** 2
         s2 = np.sin((phi[box[0]] - phi[i]) / 2) ** 2 + np.cos(phi[box[0]]) * along
@@ -46,7 +46,9 @@ def _direct(grid: RegularGrid, nodes: list[tuple[int, ...]]) -> Array:
 
 
 def _whole_solution(rows: int, columns: int) -> None:
-    gf.regional_geoid(_grid(rows, columns).source, gf.egm2008(), cap=CAP)
+    noise, model = _grid(rows, columns).source, gf.egm2008()
+    gravity = noise + model.evaluate(noise.latitude, noise.longitude).gravity_anomaly
+    gf.regional_geoid(gravity, model, cap=CAP)
 
 
 def run() -> Iterator[Result]:

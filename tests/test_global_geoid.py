@@ -4,6 +4,7 @@ import xarray as xr
 
 import geofig_core as gf
 from geofig_core.numerics._global_geoid import _Operators
+from geofig_core.numerics._synthesis import degrees_and_orders
 from geofig_core.numerics.ellipsoid import normal_gravity_gradient
 from geofig_core.numerics.harmonics import Harmonics, polar_nodes
 
@@ -139,7 +140,7 @@ def test_bad_options_are_named(option):
 @pytest.mark.parametrize("point", [(37.0, 112.0), (-71.0, -20.0), (90.0, 0.0)])
 def test_operators_equal_quadrature_of_the_printed_integrals(point):
     c, s = np.tril(np.random.default_rng(1).normal(size=(2, 9, 9)))
-    field, op = Harmonics.from_coefficients(c, s).to_degree(10), _Operators(10)
+    field, op = Harmonics.from_coefficients(c, s).to_degree(10), _Operators(*degrees_and_orders(10))
     nodes = polar_nodes(*point, rings=400)
     half, cosine = np.sin(np.radians(nodes.distance) / 2), np.cos(np.radians(nodes.distance))
     x, x0 = np.sin(np.radians(nodes.latitude)), np.sin(np.radians(point[0]))

@@ -34,30 +34,53 @@ def _resampler(rows: int, poles: bool, target: Array, odd: bool) -> Array:
     return matrix
 
 
+def _resampled(columns: Array, matrix: Array) -> Array:
+    """Apply a resampler of which only the southern half is given; the northern one mirrors it.
+
+    Splitting the data by their symmetry about the equator halves the work.
+    """
+    half = (len(columns) + 1) // 2
+    south, north = columns[:half], columns[::-1][:half]
+    near, far = matrix[:, :half] / 2, matrix[:, ::-1][:, :half] / 2
+    both = near + far
+    if len(columns) % 2:
+        both[:, -1] /= 2  # the equator is its own mirror image
+    even = (both @ (south + north).view(float)).view(complex)
+    odd = ((near - far) @ (south - north).view(float)).view(complex)
+    return np.concatenate([even + odd, (even - odd)[::-1]])
+
+
 def analyse(
     grid: RegularGrid, poles: bool, to_grid_latitude: Callable[[Array], Array] | None = None
 ) -> Array:
     """Packed coefficients, to the highest degree that the grid resolves.
 
-    `to_grid_latitude` maps spherical latitude to the latitude in which the rows are even.
+    `to_grid_latitude` maps spherical latitude to the latitude in which the rows are even. It
+    must treat both hemispheres alike.
     """
     rows, columns = grid.values.shape
-    lmax = min(rows - 1 - poles, (columns - 1) // 2)
+    lmax, start = min(rows - 1 - poles, (columns - 1) // 2), np.radians(grid.longitude[0])
     if lmax < 2:
         raise ValueError(f"a grid of {rows} × {columns} nodes is too coarse to hold degree 2")
-    values = grid.values
-    if to_grid_latitude is not None:
-        target = np.radians(90 + to_grid_latitude(even_latitudes(rows, poles)))
-        fourier = fft.rfft(values, axis=1)
-        for odd in (False, True):
-            part = np.ascontiguousarray(fourier[:, odd::2]).view(float)
-            fourier[:, odd::2] = (_resampler(rows, poles, target, odd) @ part).view(complex)
-        values = fft.irfft(fourier, columns, axis=1, overwrite_x=True)
-    return ducc0.sht.analysis_2d(
-        map=values[None, ::-1],
-        spin=0,
-        lmax=lmax,
-        geometry="CC" if poles else "F1",
-        phi0=np.radians(grid.longitude[0]),
-        nthreads=THREADS,
-    )[0]
+    if to_grid_latitude is None:
+        return ducc0.sht.analysis_2d(
+            map=grid.values[None, ::-1],
+            spin=0,
+            lmax=lmax,
+            geometry="CC" if poles else "F1",
+            phi0=start,
+            nthreads=THREADS,
+        )[0]
+
+    # Carry each order to Gauss's parallels, on which a plain weighted sum is exact.
+    half = lmax // 2 + 2
+    theta = ducc0.misc.GL_thetas(2 * half)[::-1].copy()
+    weights = ducc0.misc.GL_weights(2 * half, columns)[:half, None]
+    target = np.radians(90 + to_grid_latitude(90 - np.degrees(theta[:half])))
+    fourier = fft.rfft(grid.values, axis=1, workers=-1)[:, : lmax + 1]
+    rings = np.empty((1, 2 * half, lmax + 1), complex)
+    for odd in (False, True):
+        matrix = _resampler(rows, poles, target, odd) * weights
+        rings[0, :, odd::2] = _resampled(fourier[:, odd::2], matrix)
+    rings *= np.exp(-1j * start * np.arange(lmax + 1))
+    return ducc0.sht.leg2alm(leg=rings, lmax=lmax, theta=theta, spin=0, nthreads=THREADS)[0]

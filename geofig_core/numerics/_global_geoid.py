@@ -4,6 +4,8 @@ Every integral is applied to harmonic coefficients, so a solution costs one anal
 synthesis. Notebook 01 derives the operators; the equation numbers are Monin's.
 """
 
+from itertools import pairwise
+
 import boule
 import ducc0
 import numpy as np
@@ -16,12 +18,14 @@ from ._synthesis import THREADS, degree_of, degrees_and_orders
 from .ellipsoid import GRS80, geocentric, geodetic_latitude, normal_gravity
 from .harmonics import Harmonics
 
+_ORDERS = 8
+
 
 class _Operators:
-    """Monin's integrals, acting on packed coefficients. Below, x is the sine of latitude."""
+    """Monin's integrals on the packed coefficients of some whole orders; x is sin Φ."""
 
-    def __init__(self, max_degree: int) -> None:
-        self.degree, order = degrees_and_orders(max_degree)
+    def __init__(self, degree: Array, order: Array) -> None:
+        self.degree = degree
         self.degree_one = np.flatnonzero(self.degree == 1)
         n, m = self.degree.astype(float), order.astype(float)
         # x Y(n) = up Y(n+1) + down Y(n−1). As `down` is 0 where an order starts, neighbours in
@@ -32,7 +36,7 @@ class _Operators:
         self.newton = 1 / (2 * n + 1)  # the mean of f / (2 sin(ψ/2))
         self.tilt = up2 - down2  # the mean of f (x − x₀)² / (8 sin³(ψ/2))
         self.stokes = 1 / np.maximum(n - 1, 1)  # the mean of f (S(ψ) − 1)
-        self.stokes[0], self.stokes[self.degree_one] = -1, 0
+        self.stokes[degree == 0], self.stokes[self.degree_one] = -1, 0
 
     def times(self, constant: float, slope: float, alm: Array) -> Array:
         """Multiply by constant + slope x²."""
@@ -46,28 +50,35 @@ def _solve(
     anomaly: Array, offset: float, ellipsoid: boule.Ellipsoid, passes: int, degree_one: bool
 ) -> Array:
     """Stokes's (5), then `passes` of Monin's (1), for a Δg/gₑ and the offset (W₀ − U₀)/gₑ."""
-    op = _Operators(degree_of(anomaly))
-    zeta = op.stokes * anomaly
-    zeta[0] += offset
-    if not passes:
-        return zeta
     equator, pole = normal_gravity([0, 90], 0, ellipsoid) * MGAL
     e2, beta = ellipsoid.flattening * (2 - ellipsoid.flattening), pole / equator - 1
     q = ellipsoid.angular_velocity**2 * ellipsoid.semimajor_axis / equator
 
-    g1 = op.times(2, e2 / 2, op.newton * op.times(1, -3 * e2 / 4, anomaly))
-    for _ in range(passes):
-        inner = op.newton * op.times(1, beta - 23 * e2 / 12, zeta) - e2 / 3 * op.tilt * zeta
-        g = g1 + op.times(3 + 4 * q + 2 * e2, 3 * e2 / 4, inner) - op.times(1, beta, zeta)
-        zeta += (1 + 1.5 * op.stokes) * g  # formula (1)
-        zeta[0] += offset
-        if degree_one:
-            # A potential with no degree 1 in space has some on the ellipsoid, where degree n has
-            # grown by (a/r)^(n+1). Dividing by gravity, which grows to the poles, adds more.
-            zeta[op.degree_one] = 0
-            growth = e2 / 2 * (op.degree + 1) - beta
-            zeta[op.degree_one] = op.times(0, 1, growth * zeta)[op.degree_one]
-    return zeta
+    def solve_orders(op: _Operators, data: Array) -> Array:
+        constant = np.flatnonzero(op.degree == 0)
+        zeta = op.stokes * data
+        zeta[constant] += offset
+        g1 = op.times(2, e2 / 2, op.newton * op.times(1, -3 * e2 / 4, data))
+        for _ in range(passes):
+            inner = op.newton * op.times(1, beta - 23 * e2 / 12, zeta) - e2 / 3 * op.tilt * zeta
+            g = g1 + op.times(3 + 4 * q + 2 * e2, 3 * e2 / 4, inner) - op.times(1, beta, zeta)
+            zeta += (1 + 1.5 * op.stokes) * g  # formula (1)
+            zeta[constant] += offset
+            if degree_one and op.degree_one.size:
+                # A potential with no degree 1 in space has some on the ellipsoid, where degree n
+                # has grown by (a/r)^(n+1). Dividing by gravity, greater at the poles, adds more.
+                zeta[op.degree_one] = 0
+                growth = e2 / 2 * (op.degree + 1) - beta
+                zeta[op.degree_one] = op.times(0, 1, growth * zeta)[op.degree_one]
+        return zeta
+
+    # No operator mixes orders, so they go a few at a time, which fit in the processor's cache.
+    degree, order = degrees_and_orders(degree_of(anomaly))
+    starts = np.flatnonzero(degree == order)[::_ORDERS]
+    blocks = [slice(*ends) for ends in pairwise([*starts, anomaly.size])]
+    return np.concatenate(
+        [solve_orders(_Operators(degree[b], order[b]), anomaly[b]) for b in blocks]
+    )
 
 
 def global_geoid(
