@@ -5,12 +5,18 @@ channels:
 dependencies:
   - python>=3.11
   - boule>=0.6
+  - contourpy>=1.2
+  - docutils>=0.20
   - furo>=2024.8
   - geographiclib>=2.0
   - ipykernel>=6.29
+  - ipython>=8.20
   - ipywidgets>=8.1
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
+  - markdown-it-py>=3.0
   - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
   - mpmath>=1.3
   - myst-nb>=1.2
   - nbclient>=0.10

@@ -62,7 +62,8 @@ def _reproduce(options: argparse.Namespace) -> int:
             print(f"\n{len(failed)} of {len(chosen)} notebooks failed; {out} is unchanged.")
             return 1
         findings = read_findings(stage)
-        report = findings.assign(note=(findings.note + " " + findings.effect).str.strip())
+        effects = [effect and f" Effect: {effect}" for effect in findings.effect]
+        report = findings.assign(note=findings.note + effects)
         report[CSV_COLUMNS].to_csv(stage / "findings.csv", index=False)
         (stage / "errata.tex").write_text(errata_table(stage), encoding="utf-8")
         diverted = publish(stage, out)

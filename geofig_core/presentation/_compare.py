@@ -100,7 +100,9 @@ def _numbers(printed: Any, computed: Any, tolerance: Any, unit: str) -> Comparis
     limit = ("up to " if np.ptp(tolerance) else "") + number(tolerance.max(), ".2g") + unit
     if gap.ndim:
         worst = f"largest difference {number(gap.max(), '.2g')}{unit}"
-        summary = f"{gap.size} values, tolerance {limit}" if agrees else f"{worst}, tolerance {limit}"
+        summary = (
+            f"{gap.size} values, tolerance {limit}" if agrees else f"{worst}, tolerance {limit}"
+        )
         span = " to ".join(dict.fromkeys(f"{v:.8g}" for v in (printed.min(), printed.max())))
         return Comparison(agrees, span + unit, _ascii(worst), _ascii(limit), summary, None)
     left, right = (_rounded(float(v), float(tolerance)) + unit for v in (printed, computed))

@@ -94,8 +94,8 @@ def _coastline() -> Array:
     """The relief's zero contour without its specks: one line, broken by NaN."""
     heights = relief()
     contours = contourpy.contour_generator(heights.longitude, heights.latitude, heights.values)
-    gap = [[np.nan, np.nan]]
-    return np.vstack([np.vstack([line, gap]) for line in contours.lines(0.5) if len(line) > 12])
+    lines, gap = map(np.asarray, contours.lines(0.5)), np.full((1, 2), np.nan)
+    return np.vstack([np.vstack([line, gap]) for line in lines if len(line) > 12])
 
 
 def map_axes(extent: tuple[float, float, float, float], ax: Axes | None = None) -> Axes:
