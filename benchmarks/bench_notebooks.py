@@ -16,15 +16,18 @@ from geofig_core.presentation._runner import execute
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 
-# A last cell that moves every slider to both ends and back. A failed redraw raises.
+# A last cell that moves every slider to both ends and back, timing each move until the new
+# picture is sent. A failed redraw raises.
 PROBE = """
 import gc, json, time, ipywidgets
-redraws = [0]
-for knob in [o for o in gc.get_objects() if type(o) is ipywidgets.SelectionSlider]:
+redraws, objects = [0], gc.get_objects()
+for image in [o for o in objects if type(o) is ipywidgets.Image]:
+    image.observe(lambda _: redraws.append(time.perf_counter() - began), "value")
+for knob in [o for o in objects if type(o) is ipywidgets.SelectionSlider]:
     for index in (0, len(knob.options) - 1, knob.index):
         began = time.perf_counter()
         knob.index = index
-        redraws.append(time.perf_counter() - began)
+assert len(redraws) > 1 or not any(type(o) is ipywidgets.Image for o in objects)
 print(json.dumps(max(redraws)))
 """
 

@@ -37,7 +37,15 @@ def test_reproduce_writes_findings_and_keeps_an_edited_notebook(tmp_path, capsys
     assert "1 confirmed\n     1 corrected\n     0 refuted" in capsys.readouterr().out
     found = pd.read_csv(out / "findings.csv")
     assert ",".join(found) == "notebook,item,verdict,printed,computed,tolerance,note"
-    row = ["01_trial", "(2)", "corrected", "x", "2*x", "exact", "A 2 is lost. Effect: Half the slope."]
+    row = [
+        "01_trial",
+        "(2)",
+        "corrected",
+        "x",
+        "2*x",
+        "exact",
+        "A 2 is lost. Effect: Half the slope.",
+    ]
     assert found.iloc[1].tolist() == row
     assert r"\emph{Effect:} Half the slope." in (out / "errata.tex").read_text(encoding="utf-8")
     assert not (out / "book").exists()

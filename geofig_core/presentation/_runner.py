@@ -4,7 +4,7 @@ import os
 import re
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,12 @@ from tqdm import tqdm
 from ._sliders import WIDGET_TYPE
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_KERNEL_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--log-level=ERROR",
+    # sympy makes many small objects; collecting them less often saves a sixth of the time.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000, 20, 100)",
+]
 _FOLDED = {
     "jupyter": {"source_hidden": True, "outputs_hidden": True},
     "mystnb": {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"},
@@ -62,13 +68,15 @@ def execute(path: Path, tick: Callable[[], object] = lambda: None, threads: int 
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
-        extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+        extra_arguments=_KERNEL_OPTIONS,
+        shutdown_kernel="immediate",
         on_cell_execute=lambda cell, **_: started.append((time.perf_counter(), cell)),
         on_cell_executed=finished,
     )
     environment = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
     if threads:
-        environment = {"OPENBLAS_NUM_THREADS": str(threads), **environment}
+        limits = dict.fromkeys(["OPENBLAS_NUM_THREADS", "DUCC0_NUM_THREADS"], str(threads))
+        environment = limits | environment
     try:
         client.execute(env=environment, cleanup_kc=True)
     except (CellExecutionError, DeadKernelError) as error:
@@ -85,24 +93,33 @@ def execute(path: Path, tick: Callable[[], object] = lambda: None, threads: int 
 
 
 def execute_all(paths: list[Path]) -> list[Run]:
-    """Run notebooks with a progress bar. Notebook 00 sums up the others, so it goes last."""
-    cells = 0
+    """Run notebooks with a progress bar. Notebook 00 waits for those whose findings it sums up."""
+    code = {}
     for path in paths:
         try:
             notebook = nbformat.read(path, as_version=4)
         except (ValueError, AttributeError, nbformat.ValidationError) as error:
             raise ValueError(f"{path.name} is not a notebook: {error}") from None
-        cells += sum(cell.cell_type == "code" and bool(cell.source) for cell in notebook.cells)
+        code[path] = [c.source for c in notebook.cells if c.cell_type == "code" and c.source]
     workers = min(os.cpu_count() or 1, 4)
-    runs = []
-    with tqdm(total=cells, unit="cell", mininterval=1) as bar, ThreadPoolExecutor(workers) as pool:
+    threads = 1 if len(paths) > 1 else 0
+    with (
+        tqdm(total=sum(map(len, code.values())), unit="cell", mininterval=1) as bar,
+        ThreadPoolExecutor(workers) as pool,
+    ):
 
-        def work(path: Path) -> Run:
-            run = execute(path, bar.update, threads=1)
+        def work(path: Path, after: list[Future[Run]]) -> Run:
+            wait(after)
+            run = execute(path, bar.update, threads)
             outcome = "FAILED" if run.failure else "ok"
             bar.write(f"{path.stem:<28}{outcome:<8}{sum(run.seconds):5.1f} s")
             return run
 
-        for last in (False, True):
-            runs += list(pool.map(work, [p for p in paths if p.name.startswith("00") == last]))
-    return runs
+        jobs: dict[Path, Future[Run]] = {}
+        for path in sorted(paths, key=lambda p: (p.name.startswith("00"), -len(code[p]))):
+            sources = [job for p, job in jobs.items() if any("Findings(" in c for c in code[p])]
+            jobs[path] = pool.submit(work, path, sources if path.name.startswith("00") else [])
+        try:
+            return [jobs[path].result() for path in paths]
+        finally:
+            pool.shutdown(cancel_futures=True)  # after Ctrl-C, start no further notebook

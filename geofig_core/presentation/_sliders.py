@@ -1,6 +1,7 @@
 """Sliders that redraw a figure, and leave a picture behind where no kernel runs."""
 
 import base64
+import gc
 import inspect
 import io
 from collections.abc import Callable, Iterable
@@ -9,6 +10,7 @@ from typing import Any
 import ipywidgets
 import matplotlib.pyplot as plt
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 WIDGET_TYPE = "application/vnd.jupyter.widget-view+json"
 
@@ -16,9 +18,12 @@ WIDGET_TYPE = "application/vnd.jupyter.widget-view+json"
 def _picture(draw: Callable[..., object], settings: dict[str, Any]) -> bytes:
     before, buffer = set(plt.get_fignums()), io.BytesIO()
     try:
-        with plt.ioff():
+        # Tight layout measures the labels once where constrained layout does so twice, and
+        # printing through the canvas spares the extra pass that savefig makes.
+        quick: Any = {"figure.constrained_layout.use": False, "figure.autolayout": True}
+        with plt.ioff(), plt.rc_context(quick):
             draw(**settings)
-            plt.gcf().savefig(buffer, format="png", pil_kwargs={"compress_level": 3})
+            FigureCanvasAgg(plt.gcf()).print_png(buffer, pil_kwargs={"compress_level": 3})
     finally:
         for figure in set(plt.get_fignums()) - before:
             plt.close(figure)
@@ -50,12 +55,19 @@ def slider(draw: Callable[..., object], **controls: tuple[str, Iterable[Any]]) -
     problem = ipywidgets.Label()
 
     def redraw(_change: object = None) -> None:
+        # With sympy loaded, a full garbage collection takes longer than a redraw: let it wait.
+        collecting = gc.isenabled()
+        gc.disable()
         try:
             image.value = _picture(draw, {name: knob.value for name, knob in knobs.items()})
         except Exception as error:  # JupyterLab would only log it, and show a stale figure
             problem.value = f"Not redrawn: {error}"
             raise
-        problem.value = ""
+        else:
+            problem.value = ""
+        finally:
+            if collecting:
+                gc.enable()
 
     redraw()
     for knob in knobs.values():
