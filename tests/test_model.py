@@ -47,8 +47,11 @@ def test_icgem_grids(egm96, shared_data):
 def test_icgem_functionals(egm96, shared_data):
     rows = pd.read_csv(shared_data / "reference/icgem_test_data.csv")
     ours = egm96.evaluate(rows.latitude, rows.longitude, rows.h_over_geoid + rows.geoid)
-    for name in ("height_anomaly", "gravity_anomaly", "gravity_disturbance"):
+    for name in ("gravity_anomaly", "gravity_disturbance"):
         np.testing.assert_allclose(ours[name], rows[name], atol=1e-3, rtol=0)
+    # ICGEM's height anomaly on the terrain is a linear extrapolation of this one, with γ fixed.
+    on_ellipsoid = egm96.evaluate(rows.latitude, rows.longitude).height_anomaly
+    np.testing.assert_allclose(on_ellipsoid, rows.height_anomaly_ell, atol=1e-5, rtol=0)
 
 
 def test_many_points_at_their_own_heights_equal_pyharm():
