@@ -92,25 +92,39 @@ class _Band:
         # Weighted by degree, so that the gradient is as accurate as the value.
         size = np.abs(factors) @ (amplitude * power)
         terms = max(1, int((size > _ACCURACY * size[0]).sum()))
-        self.factors, self.power = factors[:terms], power
+        self.factors, self.power, self.decay = factors[:terms], power, decay
+        # A small term needs fewer correct digits.
+        shrinkage = size[0] / np.maximum(size[:terms], 1e-300)
+        self.accuracy = np.clip(_ACCURACY * shrinkage, _ACCURACY, 1e-3)
 
     def _sum(self, transform: Callable[..., Array], gradient: bool, ring: bool) -> Array:
-        weights = np.polynomial.chebyshev.chebvander(self.position, len(self.factors) - 1).T
-        total = 0
-        for factor, weight in zip(self.factors, weights, strict=True):
-            alm = (self.alm * factor[self.degree])[None]
-            parts = [transform(alm=alm, spin=0)]
+        """Sum the series with `transform(accuracy, **options)`."""
+        position = self.position[:, None] if ring else self.position
+        terms = zip(self.factors, self.accuracy, strict=True)
+        value = horizontal = radial = np.zeros(1)
+        if gradient:  # the value is then that on the middle sphere plus the integrated slope
+            value = transform(_ACCURACY, alm=(self.alm * self.decay[self.degree])[None], spin=0)
+        for k, (factor, accuracy) in enumerate(terms):
+            basis = np.polynomial.Chebyshev.basis(k)
+            alm, weight = (self.alm * factor[self.degree])[None], basis(position)
             if gradient:
-                south, east = transform(alm=alm, spin=1, mode="DERIV1")
-                radial = transform(alm=-alm * self.power[self.degree], spin=0)
-                parts += [-south[None], east[None], radial]
-            total = total + np.concatenate(parts) * (weight[:, None] if ring else weight)
-        return np.asarray(total)
+                slope = transform(accuracy, alm=-alm * self.power[self.degree], spin=0)
+                radial = radial + slope * weight
+                value += slope * (self.half * basis.integ(lbnd=0)(position))
+                horizontal = (
+                    horizontal + transform(accuracy, alm=alm, spin=1, mode="DERIV1") * weight
+                )
+            else:
+                value = value + transform(accuracy, alm=alm, spin=0) * weight
+        if not gradient:
+            return value
+        south, east = horizontal
+        return np.stack([value[0], -south, east, radial[0]])
 
     def on_rings(self, theta: Array, gradient: bool) -> Array:
         """Fourier coefficients in longitude, by component, ring and order."""
 
-        def transform(**options: object) -> Array:
+        def transform(_accuracy: float, **options: object) -> Array:
             return ducc0.sht.alm2leg(lmax=self.lmax, theta=theta, nthreads=THREADS, **options)
 
         return self._sum(transform, gradient, ring=True)
@@ -121,9 +135,9 @@ class _Band:
             return (self.on_rings(theta, gradient) * _waves(lam, self.lmax + 1)).real.sum(-1)
         where = np.column_stack([theta, lam])
 
-        def transform(**options: object) -> Array:
+        def transform(accuracy: float, **options: object) -> Array:
             return ducc0.sht.synthesis_general(
-                lmax=self.lmax, loc=where, epsilon=_ACCURACY, nthreads=THREADS, **options
+                lmax=self.lmax, loc=where, epsilon=accuracy, nthreads=THREADS, **options
             )
 
         return self._sum(transform, gradient, ring=False)
