@@ -143,7 +143,7 @@ def test_bad_options_are_named(read, option):
     ("content", "message"),
     [
         ("", "no line holds coefficients"),
-        (gzip.compress(gfc().encode())[:-12], "gzip file is cut short"),
+        (gzip.compress(gfc().encode(), mtime=0)[:-12], "gzip file is cut short"),
         (gfc(degree=10**9), "line 7: .*above the limit of 21600"),
         (gfc(ROWS + "gfc 20000 0 1 0\n", 20000), "line 14: degree 20000 is absurd"),
         (gfc(ROWS + "gfc 3 0 1 0\n"), "line 14: .*degree ≤ 2"),

@@ -130,7 +130,7 @@ def test_other_code_pages_are_asked_for(read):
         ("", "empty"),
         ("lat,lon\n", "no row holds"),
         (b"PK\x03\x04", "workbook"),
-        (gzip.compress(CLEAN.encode())[:-9], "gzip file is cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "gzip file is cut short"),
         ("45 2\n100 2\n", "line 2: 100 is not a latitude.*longitude_first"),
         ("lat,lon,h\n1,2,3\n1,2\n", "line 3: 2 cells"),
         ("lat,lon,h\n49,5,24,5,1,5\n", "line 2: 6 cells"),
