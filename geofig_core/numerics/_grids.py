@@ -138,14 +138,18 @@ class RegularGrid:
         self.require_complete(name)
         return poles
 
+    def first_place(self, marked: Array) -> str:
+        """Where the first marked node lies, in words for a message."""
+        row, column = np.argwhere(marked)[0]
+        return f"latitude {self.latitude[row]:g}°, longitude {self.longitude[column]:g}°"
+
     def require_complete(self, name: str) -> None:
         """Refuse a grid with holes, which an integral would otherwise take for data."""
         holes = np.isnan(self.values)
         if holes.any():
-            row, column = np.argwhere(holes)[0]
             raise ValueError(
-                f"{name} has {holes.sum()} holes (NaN), the first at latitude "
-                f"{self.latitude[row]:g}°, longitude {self.longitude[column]:g}°; fill them first"
+                f"{name} has {holes.sum()} holes (NaN), the first at "
+                f"{self.first_place(holes)}; fill them first"
             )
 
     def like_source(self, values: Array, name: str, **attrs: object) -> xr.DataArray:

@@ -54,10 +54,9 @@ def _terrain(height: xr.DataArray, grid: RegularGrid) -> Array:
     nodes = grid.latitude[:, None], grid.longitude
     terrain = sample_grid(height, *nodes)
     if (absent := np.isnan(terrain) & ~np.isnan(grid.values)).any():
-        row, column = np.argwhere(absent)[0]
         raise ValueError(
-            f"height has no value at {absent.sum()} nodes of gravity, the first at latitude "
-            f"{grid.latitude[row]:g}°, longitude {grid.longitude[column]:g}°. It covers latitudes "
+            f"height has no value at {absent.sum()} nodes of gravity, the first at "
+            f"{grid.first_place(absent)}. It covers latitudes "
             f"{given.latitude[0]:g} to {given.latitude[-1]:g}° and longitudes "
             f"{given.longitude[0]:g} to {given.longitude[-1]:g}°; fill its holes, or crop gravity"
         )
@@ -112,10 +111,9 @@ def _check_gravity(grid: RegularGrid, kind: str) -> None:
     if kind not in name and any(other in name for other in _KINDS):
         warnings.warn(f"gravity is named {name!r}, but is taken as kind={kind!r}", stacklevel=3)
     if holes.any():
-        row, column = np.argwhere(holes)[0]
         warnings.warn(
-            f"gravity has {holes.sum()} holes (NaN), the first at latitude "
-            f"{grid.latitude[row]:g}°, longitude {grid.longitude[column]:g}°. They are left out of "
+            f"gravity has {holes.sum()} holes (NaN), the first at "
+            f"{grid.first_place(holes)}. They are left out of "
             "the integral; the result is NaN there, and partial_cap marks the caps that hold one",
             stacklevel=3,
         )
