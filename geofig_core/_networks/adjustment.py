@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 
 from .._inputs.arrays import Array
-from .covariances import cholesky, covariance_root, dense, finite
+from .covariances import cholesky, covariance_root, dense, finite, invert_factored, solve_factored
 
 UNDETERMINED = (
     "the measurements do not determine, or their weights differ too widely at, the unknowns"
 )
+_REFINEMENTS = 3  # solutions of the normal equations, each for what the last one left
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,22 @@ class JointAdjustment:
     variance_factor: float
 
 
+class Misfit(NamedTuple):
+    """The weighted sum of squared corrections, and its degrees of freedom."""
+
+    squares: float
+    redundancy: int
+
+    @property
+    def variance_factor(self) -> float:
+        """Their ratio, which is NaN without redundancy."""
+        return self.squares / self.redundancy if self.redundancy > 0 else math.nan
+
+    def without(self, standardised_residual: float) -> "Misfit":
+        """The misfit once the measurement that has this residual is left out."""
+        return Misfit(self.squares - standardised_residual**2, self.redundancy - 1)
+
+
 class Solved(NamedTuple):
     """An adjustment without its covariance.
 
@@ -58,7 +75,7 @@ class Solved(NamedTuple):
     unknowns: Array
     control: Array
     residuals: Array
-    squares: float
+    misfit: Misfit
     from_control: Array
 
 
@@ -70,41 +87,54 @@ def whitened(rows: Any, root: Array) -> Any:
 
 
 def solve(
+    *,
     measured: Array,
     root: Array,
-    designs: tuple[Any, Any],
+    design: Any,
+    control_design: Any,
     control: Array,
     control_root: Array | None,
     solve_normal: Callable[[Array], Array],
 ) -> Solved:
     """Adjust checked arrays, given a solver for the normal equations of the unknowns alone.
 
-    `designs` are those of the unknowns and of the control. The roots are `covariance_root`'s.
+    `root` and `control_root` are the square roots of the covariances, from `covariance_root`.
     """
-    design, control_design = designs
-    b, new = whitened(design, root), design.shape[1]
+    unit_design = whitened(design, root)
+    unknown_count = design.shape[1]
 
     def fit(target: Array) -> tuple[Array, Array]:
         """Fit by the unknowns alone. Refining regains the digits that normal equations lose."""
-        found = np.zeros((new, *target.shape[1:]))
-        for _ in range(3 if new else 0):
-            found += solve_normal(b.T @ (target - b @ found))
-        return found, target - b @ found
+        unknowns = np.zeros((unknown_count, *target.shape[1:]))
+        left_over = target
+        for _ in range(_REFINEMENTS):
+            unknowns += solve_normal(unit_design.T @ left_over)
+            left_over = target - unit_design @ unknowns
+        return unknowns, left_over
 
-    unknowns, misfit = fit(whitened(measured - control_design @ control, root))
-    squares, part = misfit @ misfit, np.zeros((0, new + control.size))
+    # First adjust with the control held fixed.
+    unknowns, misclosure = fit(whitened(measured - control_design @ control, root))
+    squares = misclosure @ misclosure
+    from_control = np.zeros((0, unknown_count + control.size))
+
+    # Then let the control move, by `spread` times a shift of unit covariance.
     if control_root is not None:
-        # The control moves by `spread` times a shift of unit covariance. Then Monin's N is
-        # E + RᵀR, which neither inverts the control's covariance nor subtracts like numbers.
         spread = np.diag(control_root) if control_root.ndim == 1 else control_root
-        follow, r = fit(whitened(control_design @ spread, root))
-        upper = np.linalg.qr(np.vstack([r, np.eye(control.size)]), mode="r")
-        shift = linalg.cho_solve((upper, False), r.T @ misfit)
-        unknowns, control = unknowns - follow @ shift, control + spread @ shift
-        part = linalg.solve_triangular(upper, np.vstack([-follow, spread]).T, trans="T")
-        squares = np.sum((misfit - r @ shift) ** 2) + shift @ shift
+        # The unknowns absorb a part of the shift's effect, and the rest strains the measurements.
+        absorbed, strain = fit(whitened(control_design @ spread, root))
+        # Monin's N is now E + strainᵀ strain, which neither inverts the control's covariance nor
+        # subtracts like numbers. QR gives its Cholesky factor without forming it.
+        upper = np.linalg.qr(np.vstack([strain, np.eye(control.size)]), mode="r")
+        shift = linalg.cho_solve((upper, False), strain.T @ misclosure)
+        unknowns = unknowns - absorbed @ shift
+        control = control + spread @ shift
+        squares = np.sum((misclosure - strain @ shift) ** 2) + shift @ shift
+        response = np.vstack([-absorbed, spread])
+        from_control = linalg.solve_triangular(upper, response.T, trans="T")
+
     residuals = design @ unknowns + control_design @ control - measured
-    return Solved(unknowns, control.copy(), residuals, float(squares), part)
+    misfit = Misfit(float(squares), redundancy=measured.size - unknown_count)
+    return Solved(unknowns, control.copy(), residuals, misfit, from_control)
 
 
 def adjust_jointly(
@@ -147,24 +177,37 @@ def adjust_jointly(
     >>> print(result.unknowns.round(9), result.control.round(9))
     [17.] [11. 19.]
     """
-    measured, control = finite(measured, "measured", None), finite(control, "control", None)
+    measured = finite(measured, "measured", None)
+    control = finite(control, "control", None)
     design = finite(design, "design", measured.size, None)
     control_design = finite(control_design, "control_design", measured.size, control.size)
-    root, control_root = covariance_root(covariance, "covariance", range(measured.size)), None
+    root = covariance_root(covariance, "covariance", range(measured.size))
+    control_root = None
     if control_covariance is not None:
-        control_root = covariance_root(
-            control_covariance, "control_covariance", range(control.size)
-        )
-    b, new = whitened(design, root), design.shape[1]
-    factor = cholesky(dense(b.T @ b), range(new), UNDETERMINED)
-    solve_normal = partial(linalg.cho_solve, (factor, True), check_finite=False)
-    found = solve(measured, root, (design, control_design), control, control_root, solve_normal)
-    adjusted = found.from_control.T @ found.from_control
-    if new:
-        lower = linalg.lapack.dpotri(factor, lower=True)[0]
-        adjusted[:new, :new] += lower + np.tril(lower, -1).T
-    redundancy = measured.size - new
-    ratio = found.squares / redundancy if redundancy else math.nan
+        positions = range(control.size)
+        control_root = covariance_root(control_covariance, "control_covariance", positions)
+
+    unknown_count = design.shape[1]
+    unit_design = whitened(design, root)
+    normal_matrix = dense(unit_design.T @ unit_design)
+    factor = cholesky(normal_matrix, range(unknown_count), UNDETERMINED)
+    solved = solve(
+        measured=measured,
+        root=root,
+        design=design,
+        control_design=control_design,
+        control=control,
+        control_root=control_root,
+        solve_normal=partial(solve_factored, factor),
+    )
+
+    adjusted_covariance = solved.from_control.T @ solved.from_control
+    adjusted_covariance[:unknown_count, :unknown_count] += invert_factored(factor)
     return JointAdjustment(
-        found.unknowns, found.control, adjusted, found.residuals, redundancy, ratio
+        unknowns=solved.unknowns,
+        control=solved.control,
+        covariance=adjusted_covariance,
+        residuals=solved.residuals,
+        redundancy=solved.misfit.redundancy,
+        variance_factor=solved.misfit.variance_factor,
     )

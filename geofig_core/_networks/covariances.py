@@ -11,11 +11,21 @@ from scipy import linalg, sparse
 
 from .._inputs.arrays import Array, as_numbers
 
+_MOST_LISTED = 8
+_SINGULAR = 1e-14  # a reciprocal condition number at which hardly a digit is left
+
 
 def listed(names: Iterable[Any]) -> str:
     """The first few names, for an error message."""
-    shown = [repr(name.item() if isinstance(name, np.generic) else name) for name in names]
-    return ", ".join(shown[:8]) + (f" and {len(shown) - 8} more" if len(shown) > 8 else "")
+    plain = [name.item() if isinstance(name, np.generic) else name for name in names]
+    shown = ", ".join(map(repr, plain[:_MOST_LISTED]))
+    if len(plain) > _MOST_LISTED:
+        return f"{shown} and {len(plain) - _MOST_LISTED} more"
+    return shown
+
+
+def _listed_where(names: Sequence[Any], at_fault: Array) -> str:
+    return listed(names[i] for i in np.flatnonzero(at_fault).tolist())
 
 
 def dense(matrix: Any) -> Array:
@@ -25,12 +35,16 @@ def dense(matrix: Any) -> Array:
 
 def finite(values: Any, name: str, *shape: int | None) -> Any:
     """Check an array, dense or sparse. None in `shape` allows any length."""
-    array = sparse.csr_array(values) if sparse.issparse(values) else as_numbers(values, name)
-    wrong = (want not in (None, got) for want, got in zip(shape, array.shape, strict=True))
-    if array.ndim != len(shape) or any(wrong):
+    if sparse.issparse(values):
+        array = sparse.csr_array(values)
+        entries = array.data
+    else:
+        array = entries = as_numbers(values, name)
+    fits = (wanted in (None, got) for wanted, got in zip(shape, array.shape, strict=True))
+    if array.ndim != len(shape) or not all(fits):
         wanted = str(shape).replace("None", "any")
         raise ValueError(f"{name} must have the shape {wanted}, got {array.shape}")
-    if not np.isfinite(array.data if sparse.issparse(array) else array).all():
+    if not np.isfinite(entries).all():
         raise ValueError(f"{name} holds a value that is missing or not finite")
     return array
 
@@ -39,37 +53,68 @@ def cholesky(matrix: Array, names: Sequence[Any], problem: str) -> Array:
     """The lower factor. If there is none, `problem` is raised with the rows at fault."""
     if not matrix.size:
         return matrix
-    culprits = np.diag(matrix) <= 0
-    if not culprits.any():
-        scale = np.diag(matrix) ** 0.5
-        unit = matrix / scale / scale[:, None]
-        factor, failed = linalg.lapack.dpotrf(unit, lower=True)
-        if not failed and linalg.lapack.dpocon(factor, linalg.norm(unit, 1), "L")[0] > 1e-14:
+    diagonal = np.diag(matrix)
+    if (diagonal <= 0).any():
+        raise ValueError(f"{problem} {_listed_where(names, diagonal <= 0)}")
+    # With a unit diagonal, the condition number does not depend on the units of the rows.
+    scale = np.sqrt(diagonal)
+    scaled = matrix / scale / scale[:, None]
+    factor, failed = linalg.lapack.dpotrf(scaled, lower=True)
+    if not failed:
+        reciprocal_condition, _ = linalg.lapack.dpocon(factor, linalg.norm(scaled, 1), "L")
+        if reciprocal_condition > _SINGULAR:
             return factor * scale[:, None]
-        weakest = np.abs(linalg.eigh(unit, subset_by_index=(0, 0))[1][:, 0])
-        culprits = weakest > 0.1 * weakest.max()
-    raise ValueError(f"{problem} {listed(names[i] for i in np.flatnonzero(culprits).tolist())}")
+    # The rows at fault are those that take part in the weakest eigenvector.
+    _, eigenvectors = linalg.eigh(scaled, subset_by_index=(0, 0))
+    weakest = np.abs(eigenvectors[:, 0])
+    raise ValueError(f"{problem} {_listed_where(names, weakest > 0.1 * weakest.max())}")
+
+
+def solve_factored(factor: Array, right: Array) -> Array:
+    """Solve a system, which may be empty, from its lower Cholesky factor."""
+    if not factor.size:
+        return right
+    return linalg.cho_solve((factor, True), right, check_finite=False)
+
+
+def invert_factored(factor: Array) -> Array:
+    """The inverse of a matrix, which may be empty, from its lower Cholesky factor."""
+    if not factor.size:
+        return factor
+    lower, _ = linalg.lapack.dpotri(factor, lower=True)
+    return lower + np.tril(lower, -1).T
 
 
 def covariance_root(covariance: ArrayLike, name: str, names: Sequence[Any]) -> Array:
     """Standard deviations for a vector of variances; the Cholesky factor for a matrix."""
     given = np.atleast_1d(as_numbers(dense(covariance), name))
-    given = finite(given, name, *[len(names)] * min(given.ndim, 2))
+    if given.ndim == 1:
+        variances = finite(given, name, len(names))
+    else:
+        variances = finite(given, name, len(names), len(names)).diagonal()
     problem = f"{name} is not positive definite: see the entries for"
-    if exact := np.flatnonzero((given if given.ndim == 1 else given.diagonal()) == 0).tolist():
+    if (variances == 0).any():
         raise ValueError(
-            f"{problem} {listed(names[i] for i in exact)}; "
+            f"{problem} {_listed_where(names, variances == 0)}; "
             "a value that is to stay as it is needs a tiny variance, not 0"
         )
+    if (variances < 0).any():
+        raise ValueError(f"{problem} {_listed_where(names, variances < 0)}")
+    sigma = np.sqrt(variances)
     if given.ndim == 1:
-        if bad := np.flatnonzero(given <= 0).tolist():
-            raise ValueError(f"{problem} {listed(names[i] for i in bad)}")
-        return given**0.5
-    scale = np.abs(np.diag(given)) ** 0.5
-    if len(skew := np.argwhere(np.abs(given - given.T) > 1e-8 * np.outer(scale, scale))):
-        pair = listed(names[i] for i in skew[0])
+        return sigma
+    asymmetric = np.argwhere(np.abs(given - given.T) > 1e-8 * np.outer(sigma, sigma))
+    if len(asymmetric):
+        pair = listed(names[i] for i in asymmetric[0])
         raise ValueError(f"{name} is not symmetric, so not positive definite: see {pair}")
     return cholesky(given, names, problem)
+
+
+def variances_of(root: Array) -> Array:
+    """The diagonal of the covariance that has this root."""
+    if root.ndim == 1:
+        return root**2
+    return np.sum(root**2, axis=1)
 
 
 def point_names(names: Iterable[Hashable]) -> pd.Index:
@@ -82,6 +127,26 @@ def by_name(values: Mapping[Hashable, Any] | pd.Series) -> pd.Series:
     return pd.Series([value for _, value in values.items()], point_names(values.keys()))
 
 
+def _positions(labels: pd.Index, control: pd.Index) -> Array | None:
+    """Where the control lies along one axis of a covariance; None if the axis has no names."""
+    positions = point_names(labels).get_indexer_for(control)
+    has_every_point = labels.is_unique and (positions >= 0).all()
+    is_default_index = labels.name is None and isinstance(labels, pd.RangeIndex) and 0 in labels[:1]
+    if is_default_index:
+        is_reordered = (np.diff(positions) < 0).any()
+        if has_every_point and len(labels) == len(control) and is_reordered:
+            raise ValueError(
+                f"the labels {listed(labels)} of control_covariance may be point names or "
+                "positions: pass a plain array, in the order of control"
+            )
+        return None
+    if not has_every_point:
+        raise ValueError(
+            f"control_covariance is labelled {listed(labels)}, but control {listed(control)}"
+        )
+    return positions
+
+
 def in_order(covariance: Any, control: pd.Index) -> Any:
     """Take the control's entries, in its order, from a covariance labelled by point name."""
     if isinstance(covariance, Mapping):
@@ -90,23 +155,11 @@ def in_order(covariance: Any, control: pd.Index) -> Any:
         covariance = covariance.to_pandas()
     if not isinstance(covariance, pd.DataFrame | pd.Series):
         return covariance
-    orders = []
-    for labels in covariance.axes:
-        order = point_names(labels).get_indexer_for(control)
-        found = labels.is_unique and (order >= 0).all()
-        if labels.name is None and isinstance(labels, pd.RangeIndex) and 0 in labels[:1]:
-            if found and len(labels) == len(control) and (np.diff(order) < 0).any():
-                raise ValueError(
-                    f"the labels {listed(labels)} of control_covariance may be point names or "
-                    "positions: pass a plain array, in the order of control"
-                )
-        elif found:
-            orders.append(order)
-        else:
-            raise ValueError(
-                f"control_covariance is labelled {listed(labels)}, but control {listed(control)}"
-            )
-    if not orders or len(set(covariance.shape)) > 1:
+    by_axis = [_positions(labels, control) for labels in covariance.axes]
+    named = [positions for positions in by_axis if positions is not None]
+    is_square = len(set(covariance.shape)) == 1
+    if not named or not is_square:
         return covariance
-    # An axis with no labels runs as the other one does.
-    return covariance.iloc[orders[0] if covariance.ndim == 1 else (orders[0], orders[-1])]
+    if covariance.ndim == 1:
+        return covariance.iloc[named[0]]
+    return covariance.iloc[named[0], named[-1]]  # an axis with no names runs as the other one does

@@ -17,8 +17,8 @@ from .._inputs.caution import warn
 from .._inputs.gaps import POINT_HEIGHT, lone_code, without_gaps
 from .._inputs.units import factor_to, stated_units
 from .adjustment import solve, whitened
-from .blunders import check_control, describe, find_blunders
-from .covariances import by_name, covariance_root, in_order, listed, point_names
+from .blunders import check_control, describe, find_blunders, standardised
+from .covariances import by_name, covariance_root, in_order, listed, point_names, variances_of
 from .sparse_inverse import Covariance
 
 
@@ -57,6 +57,7 @@ class LevellingAdjustment:
     blunders: pd.DataFrame | None = field(default=None, repr=False)
 
     def __getattribute__(self, name: str) -> Any:
+        """Fill in the full covariance on first use. It stays a field, for `replace`."""
         value = object.__getattribute__(self, name)
         if name == "covariance" and isinstance(value, Covariance):
             points = self.heights.index
@@ -80,35 +81,97 @@ def _with_units(labelled: Any, units: str) -> Any:
 def _numbers(column: pd.Series, problem: str, above: float = -math.inf) -> Array:
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     values = values * factor_to("m", stated_units(column), str(column.name))
-    if (bad := ~(np.isfinite(values) & (values > above))).any():
+    bad = ~np.isfinite(values) | (values <= above)
+    if bad.any():
         raise ValueError(f"{problem} {listed(column.index[bad])} (got {listed(column[bad])})")
     return values
 
 
-def _network(lines: pd.DataFrame, control: pd.Index) -> tuple[pd.Index, sparse.csr_array]:
-    """The points, control last, and the matrix that turns their heights into the lines' dh."""
+def _as_table(lines: pd.DataFrame) -> pd.DataFrame:
+    if isinstance(lines, str | PathLike):
+        raise ValueError(f"lines must be a table, not a file name: use pd.read_csv({str(lines)!r})")
+    if not isinstance(lines, pd.DataFrame):
+        lines = pd.DataFrame(lines)
+    columns = list(lines.columns)
+    wrong = [name for name in ("from", "to", "dh", "sigma") if columns.count(name) != 1]
+    if wrong:
+        raise ValueError(f"lines needs one column each of {listed(wrong)}; it has {listed(lines)}")
+    return lines
+
+
+def _control_heights(control: Mapping[Hashable, float] | pd.Series) -> pd.Series:
+    """The given heights in metres, by point name."""
+    if not isinstance(control, Mapping | pd.Series) or not len(control):
+        raise ValueError("control must give the height of at least one point, as {name: height}")
+    to_metres = factor_to("m", stated_units(control), "control")
+    control = by_name(control)
+    given = _numbers(control, "control must give a finite height for")
+    given = without_gaps(given, POINT_HEIGHT, "control", to_metres)
+    given = _numbers(pd.Series(given, control.index), "control has a gap for the height of")
+    return pd.Series(given, control.index)
+
+
+def _control_root(control_covariance: Any, names: pd.Index) -> Array | None:
+    """The square root of the control's covariance, in metres; None for fixed control."""
+    if control_covariance is None:
+        return None
+    root = covariance_root(in_order(control_covariance, names), "control_covariance", names)
+    return root * factor_to("m2", stated_units(control_covariance), "control_covariance") ** 0.5
+
+
+def _rises(lines: pd.DataFrame) -> Array:
+    dh = _numbers(lines["dh"], "dh must be a finite number in the rows")
+    if code := lone_code(dh):
+        warn(f"dh is {code:g} in the rows {listed(lines.index[dh == code])}; is that a gap?")
+    return dh
+
+
+def _points(lines: pd.DataFrame, control: pd.Index) -> pd.Index:
+    """The new points in the order in which the lines name them, and then the control."""
     ends = lines[["from", "to"]].to_numpy(object)
-    if (bad := pd.isna(ends).any(axis=1)).any():
-        raise ValueError(f"lines has no point name in the rows {listed(lines.index[bad])}")
-    if (bad := ends[:, 0] == ends[:, 1]).any():
-        raise ValueError(f"a line runs from {listed(ends[bad, 0])} to the same point")
+    unnamed = pd.isna(ends).any(axis=1)
+    if unnamed.any():
+        raise ValueError(f"lines has no point name in the rows {listed(lines.index[unnamed])}")
+    starts, stops = ends.T
+    if (starts == stops).any():
+        raise ValueError(f"a line runs from {listed(starts[starts == stops])} to the same point")
     if control.has_duplicates:
         raise ValueError(f"control names {listed(control[control.duplicated()])} more than once")
-    seen = point_names(pd.unique(ends.ravel()))
-    points = point_names([*seen[~seen.isin(control)], *control])
-    if (alike := points.map(lambda name: str(name).strip()).duplicated(keep=False)).any():
+
+    levelled = point_names(pd.unique(ends.ravel()))
+    new_points = levelled[~levelled.isin(control)]
+    points = point_names([*new_points, *control])
+    alike = points.map(lambda name: str(name).strip()).duplicated(keep=False)
+    if alike.any():
         raise ValueError(
             f"the names {listed(points[alike])} differ only in type or in spaces; "
             "to read a file's names as text, give read_csv dtype={'from': str, 'to': str}"
         )
-    if len(unknown := control[~control.isin(seen)]):
-        raise ValueError(f"control names {listed(unknown)}, which no line starts or ends at")
-    entries = np.tile([-1.0, 1.0], len(ends)), points.get_indexer(ends.ravel())
-    design = sparse.csr_array((*entries, np.arange(0, ends.size + 1, 2)))
-    part = connected_components(design.T @ design, directed=False)[1]
-    if len(adrift := points[~np.isin(part, part[-len(control) :])]):
-        raise ValueError(f"the points {listed(adrift)} are not connected to any control point")
-    return points, design
+    unused = control[~control.isin(levelled)]
+    if len(unused):
+        raise ValueError(f"control names {listed(unused)}, which no line starts or ends at")
+    return points
+
+
+def _design(lines: pd.DataFrame, points: pd.Index) -> sparse.csr_array:
+    """The matrix that turns heights into rises: −1 where a line starts, and +1 where it ends."""
+    ends = lines[["from", "to"]].to_numpy(object).ravel()
+    signs = np.tile([-1.0, 1.0], len(lines))
+    row_starts = np.arange(0, ends.size + 1, 2)
+    return sparse.csr_array((signs, points.get_indexer(ends), row_starts))
+
+
+def _check_connected(design: sparse.csr_array, points: pd.Index, new: int) -> None:
+    _, component = connected_components(design.T @ design, directed=False)
+    unconnected = points[~np.isin(component, component[new:])]
+    if len(unconnected):
+        raise ValueError(f"the points {listed(unconnected)} are not connected to any control point")
+
+
+def _with_point_names(blunders: pd.DataFrame, lines: pd.DataFrame) -> pd.DataFrame:
+    """Blunders that are indexed by position, with the lines' own index and ends."""
+    ends = lines.iloc[blunders.index][["from", "to"]]
+    return ends.assign(size=blunders["size"].to_numpy(), blunder=blunders["blunder"].to_numpy())
 
 
 def adjust_levelling(
@@ -140,6 +203,7 @@ def adjust_levelling(
     -----
     UserWarning
         Naming the lines that hold a blunder. They stay in the adjustment until you remove them.
+        Also if the other lines scatter over five times as much as ``sigma`` says.
 
     Examples
     --------
@@ -150,48 +214,50 @@ def adjust_levelling(
     >>> print(f"{result.sigma['P']:.4f} m")
     0.0020 m
     """
-    if isinstance(lines, str | PathLike):
-        raise ValueError(f"lines must be a table, not a file name: use pd.read_csv({str(lines)!r})")
-    lines = lines if isinstance(lines, pd.DataFrame) else pd.DataFrame(lines)
-    if wrong := [c for c in ("from", "to", "dh", "sigma") if list(lines.columns).count(c) != 1]:
-        raise ValueError(f"lines needs one column each of {listed(wrong)}; it has {listed(lines)}")
-    if not isinstance(control, Mapping | pd.Series) or not len(control):
-        raise ValueError("control must give the height of at least one point, as {name: height}")
-    to_metres = factor_to("m", stated_units(control), "control")
-    control = by_name(control)
-    given = _numbers(control, "control must give a finite height for")
-    given = without_gaps(given, POINT_HEIGHT, "control", to_metres)
-    given = _numbers(pd.Series(given, control.index), "control has a gap for the height of")
-    dh = _numbers(lines["dh"], "dh must be a finite number in the rows")
-    if code := lone_code(dh):
-        warn(f"dh is {code:g} in the rows {listed(lines.index[dh == code])}; is that a gap?")
+    lines = _as_table(lines)
+    given = _control_heights(control)
+    dh = _rises(lines)
     sigma = _numbers(lines["sigma"], "sigma must be a positive number in the rows", above=0)
-    points, design = _network(lines, control.index)
-    new, root = len(points) - len(given), None
-    if control_covariance is not None:
-        ordered = in_order(control_covariance, control.index)
-        root = covariance_root(ordered, "control_covariance", points[new:])
-        root = root * factor_to("m2", stated_units(control_covariance), "control_covariance") ** 0.5
+
+    # Form the observation equations. The first columns are the new points.
+    points = _points(lines, given.index)
+    new = len(points) - len(given)
+    design = _design(lines, points)
+    _check_connected(design, points, new)
+    control_root = _control_root(control_covariance, given.index)
+
+    # Adjust the new points and the control together.
     covariance = Covariance(whitened(design[:, :new], sigma), points[:new])
-    found = solve(dh, sigma, (design[:, :new], design[:, new:]), given, root, covariance.solve)
-    of_lines = covariance.complete(design, found.from_control)
-    standardised, blunders = find_blunders(found, sigma, design, covariance, of_lines)
-    named = lines.iloc[blunders.index][["from", "to"]].assign(
-        size=blunders["size"].to_numpy(), blunder=blunders["blunder"].to_numpy()
+    solved = solve(
+        measured=dh,
+        root=sigma,
+        design=design[:, :new],
+        control_design=design[:, new:],
+        control=given.to_numpy(),
+        control_root=control_root,
+        solve_normal=covariance.solve,
     )
-    if len(named):
-        warn(describe(named))
-    elif root is not None:
-        stated = root**2 if root.ndim == 1 else (root**2).sum(1)
-        moved = pd.Series(found.control - given, control.index)
-        check_control(moved, stated, covariance.of_points[new:], found, dh.size)
-    redundancy = dh.size - new
+
+    # A residual's variance is that of its measurement, less that of the adjusted line.
+    residual_variance = sigma**2 - covariance.complete(design, solved.from_control)
+    statistics = standardised(solved.residuals, residual_variance, sigma)
+
+    # Look for blunders in the lines, and failing that in the control.
+    blunders = find_blunders(solved, residual_variance, sigma, design, covariance)
+    blunders = _with_point_names(blunders, lines)
+    if len(blunders):
+        warn(describe(blunders))
+    elif control_root is not None:
+        moved = solved.control - given
+        check_control(moved, variances_of(control_root), covariance.of_points[new:], solved.misfit)
+
+    heights = np.concatenate([solved.unknowns, solved.control])
     return LevellingAdjustment(
-        _with_units(pd.Series(np.r_[found.unknowns, found.control], points, name="height"), "m"),
-        covariance,
-        _with_units(pd.Series(found.residuals, lines.index, name="residual"), "m"),
-        redundancy,
-        found.squares / redundancy if redundancy else math.nan,
-        pd.Series(standardised, lines.index, name="standardised_residual"),
-        named,
+        heights=_with_units(pd.Series(heights, points, name="height"), "m"),
+        covariance=covariance,
+        residuals=_with_units(pd.Series(solved.residuals, lines.index, name="residual"), "m"),
+        redundancy=solved.misfit.redundancy,
+        variance_factor=solved.misfit.variance_factor,
+        standardised_residuals=pd.Series(statistics, lines.index, name="standardised_residual"),
+        blunders=blunders,
     )

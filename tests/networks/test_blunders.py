@@ -70,6 +70,38 @@ def test_errors_that_are_all_understated_are_no_blunder():
     assert result.blunders.empty and result.variance_factor > 3
 
 
+@pytest.mark.parametrize("side", [5, 8])
+@pytest.mark.parametrize("understated", [10, 1000])
+@pytest.mark.parametrize("covariance", [None, [1e-4, 1e-4]])
+def test_no_line_is_blamed_for_what_the_variance_factor_explains(side, understated, covariance):
+    for seed in range(10):
+        lines, control = lattice(side, side, seed=seed)
+        lines["sigma"] /= understated
+        with pytest.warns(UserWarning, match="^the lines scatter"):
+            assert gf.adjust_levelling(lines, control, covariance).blunders.empty
+
+
+def test_understated_errors_are_warned_of_and_hide_no_real_blunder():
+    lines, control = lattice(8, 8)
+    lines["sigma"] /= 10
+    with pytest.warns(UserWarning, match=r"^the lines scatter (8|9|10|11|12) times"):
+        gf.adjust_levelling(lines, control)
+    lines.loc[[20, 85], "dh"] += [0.1, -0.05]
+    with pytest.warns(UserWarning) as caught:
+        found = gf.adjust_levelling(lines, control).blunders
+    assert "without the worst 2 of them" in str(caught[0].message)
+    assert found["size"].to_dict() == pytest.approx({20: 0.1, 85: -0.05}, abs=0.012)
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (2, 4), (3, 3)])
+def test_a_blunder_in_a_small_network_is_found_by_its_stated_error(shape):
+    for seed in range(10):
+        lines, control = lattice(*shape, seed=seed)
+        lines.loc[1, "dh"] += 0.05
+        with pytest.warns(UserWarning, match="holds a blunder"):
+            assert 1 in gf.adjust_levelling(lines, control).blunders.index
+
+
 def test_a_covariance_that_cannot_fit_is_refused_and_is_not_needed(monkeypatch):
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=10**6))
     result = gf.adjust_levelling(*lattice(30, 30))
