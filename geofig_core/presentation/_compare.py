@@ -23,17 +23,19 @@ class Comparison:
     computed: str
     tolerance: str
     summary: str
-    forms: tuple[str, str]  # printed and computed in Markdown; an array is described in words
+    printed_form: str  # in Markdown, as the next; an array has none
+    computed_form: str
 
 
 def form(thing: Any) -> str:
     """Markdown for words, for a formula, or for several formulas one to a line."""
     if isinstance(thing, str):
         return thing
-    if isinstance(thing, list | tuple):
-        lines = any(isinstance(part, Formula) for part in thing)
-        return ("<br>" if lines else ", ").join(map(form, thing))
-    return f"${tex(thing)}$"
+    if not isinstance(thing, list | tuple):
+        return f"${tex(thing)}$"
+    if any(isinstance(part, Formula) for part in thing):
+        return "<br>".join(map(form, thing))
+    return ", ".join(map(form, thing))
 
 
 def is_formula(thing: Any) -> bool:
@@ -45,14 +47,16 @@ def is_formula(thing: Any) -> bool:
     return isinstance(thing, Formula | sp.MatrixBase)
 
 
-def tested(thing: Any, via: Any, numerical: bool) -> Any:
+def tested(thing: Any, via: Any = None, numerical: bool = False) -> Any:
     """What is compared in a formula's name: its value, after `via` if that is given."""
     if isinstance(thing, list | tuple):
-        thing = [part.expr if isinstance(part, Formula) else part for part in thing]
+        thing = [tested(part) for part in thing]
     elif isinstance(thing, Formula):
         thing = thing.expr
-    if via is None or callable(via):
-        return thing if via is None else via(thing)
+    if via is None:
+        return thing
+    if callable(via):
+        return via(thing)
     if isinstance(thing, list):
         return [tested(part, via, numerical) for part in thing]
     thing = sp.sympify(thing)
@@ -68,21 +72,47 @@ def compare(
 ) -> Comparison:
     """Compare words or formulas exactly, and numbers or arrays within `tolerance`."""
     if tolerance is not None:
-        return _numbers(printed, computed, tolerance, f" {unit}".rstrip(), source)
+        return _numbers(printed, computed, tolerance, unit, source)
     if isinstance(printed, str) and isinstance(computed, str):
-        agrees = printed == computed
-        summary = computed if agrees else f"stated: {printed}; found: {computed}"
-        return Comparison(agrees, printed, computed, "exact", summary, (printed, computed))
-    forms = form(printed), form(computed)
-    printed, computed = _formula(printed), _formula(computed)
-    shapes = [getattr(side, "shape", ()) for side in (printed, computed)]
-    agrees = shapes[0] == shapes[1] and _is_zero(printed - computed)
-    summary = "exactly" if agrees else "not an identity"
-    return Comparison(agrees, _line(printed), _line(computed), "exact", summary, forms)
+        return _words(printed, computed)
+    return _formulas(printed, computed)
 
 
-def _line(formula: Any) -> str:
+def one_line(formula: Any) -> str:
+    """A formula in sympy's syntax, as ``findings.csv`` has it."""
     return " ".join(str(formula).split())
+
+
+def tolerance_in_words(tolerance: Any, unit: str) -> str:
+    """A tolerance with its unit; of several, the largest."""
+    words = f"{number(np.max(tolerance), '.2g')} {unit}".strip()
+    if np.ptp(tolerance):
+        return f"up to {words}"
+    return words
+
+
+def _words(printed: str, computed: str) -> Comparison:
+    agrees = printed == computed
+    summary = f"stated: {printed}; found: {computed}"
+    if agrees:
+        summary = computed
+    return Comparison(agrees, printed, computed, "exact", summary, printed, computed)
+
+
+def _formulas(printed: Any, computed: Any) -> Comparison:
+    left = _formula(printed)
+    right = _formula(computed)
+    same_shape = getattr(left, "shape", ()) == getattr(right, "shape", ())
+    agrees = same_shape and _is_zero(left - right)
+    return Comparison(
+        agrees=agrees,
+        printed=one_line(left),
+        computed=one_line(right),
+        tolerance="exact",
+        summary="exactly" if agrees else "not an identity",
+        printed_form=form(printed),
+        computed_form=form(computed),
+    )
 
 
 def _formula(thing: Any) -> Any:
@@ -104,11 +134,13 @@ def _is_zero(difference: Any) -> bool:
         return bool(difference.doit().expand().doit().is_ZeroMatrix)
     if sp.expand(difference) == 0:
         return True
-    symbols = sorted(difference.free_symbols, key=str)
-    trial = {
-        s: sp.Integer(k + 3) if s.is_integer else sp.Rational(2 * k + 3, 7 * k + 11)
-        for k, s in enumerate(symbols)
-    }
+    # A trial at one point settles most differences far sooner than `simplify` would.
+    trial = {}
+    for k, symbol in enumerate(sorted(difference.free_symbols, key=str)):
+        if symbol.is_integer:
+            trial[symbol] = sp.Integer(k + 3)
+        else:
+            trial[symbol] = sp.Rational(2 * k + 3, 7 * k + 11)
     value = difference.subs(trial)
     if value.is_Rational and value != 0:
         return False
@@ -133,20 +165,31 @@ def _numbers(printed: Any, computed: Any, tolerance: Any, unit: str, source: str
     if not gap.size or not np.isfinite(gap + tolerance).all() or (tolerance < 0).any():
         raise ValueError("values must be finite and not empty, and the tolerance not negative")
     agrees = bool((gap <= tolerance).all())
-    limit = ("up to " if np.ptp(tolerance) else "") + number(tolerance.max(), ".2g") + unit
+    limit = tolerance_in_words(tolerance, unit)
     if gap.ndim:
-        worst = f"largest difference {number(gap.max(), '.2g')}{unit}"
-        summary = (
-            f"{gap.size} values, tolerance {limit}" if agrees else f"{worst}, tolerance {limit}"
-        )
-        span = " to ".join(dict.fromkeys(f"{v:.8g}" for v in (printed.min(), printed.max())))
-        return Comparison(agrees, span + unit, _ascii(worst), _ascii(limit), summary, ("", worst))
-    digit = float(tolerance) / (1 if agrees else 10)  # a miss is given one digit more
-    left, right = (_rounded(float(v), digit) + unit for v in (printed, computed))
-    if source == "printed" and float(f"{printed:.11g}") == printed and abs(printed) >= 1e-12:
-        left = _rounded(float(printed), 0) + unit  # a printed number keeps all its digits
+        return _arrays(agrees, printed, gap, limit, unit)
+
+    last_digit = float(tolerance)
+    if not agrees:
+        last_digit /= 10  # a miss is given one digit more
+    right = f"{_rounded(float(computed), last_digit)} {unit}".strip()
+    is_short = float(f"{printed:.11g}") == printed and abs(printed) >= 1e-12
+    if source == "printed" and is_short:
+        last_digit = 0  # a printed number keeps all its digits
+    left = f"{_rounded(float(printed), last_digit)} {unit}".strip()
     summary = f"{source} {left}, computed {right}, tolerance {limit}"
-    return Comparison(agrees, _ascii(left), _ascii(right), _ascii(limit), summary, (left, right))
+    return Comparison(agrees, _ascii(left), _ascii(right), _ascii(limit), summary, left, right)
+
+
+def _arrays(agrees: bool, printed: Any, gap: Any, limit: str, unit: str) -> Comparison:
+    """An array is described by its range, and by its largest difference."""
+    worst = f"largest difference {number(gap.max(), '.2g')} {unit}".strip()
+    summary = f"{worst}, tolerance {limit}"
+    if agrees:
+        summary = f"{gap.size} values, tolerance {limit}"
+    ends = dict.fromkeys([f"{printed.min():.12g}", f"{printed.max():.12g}"])
+    span = f"{' to '.join(ends)} {unit}".strip()
+    return Comparison(agrees, span, _ascii(worst), _ascii(limit), summary, "", worst)
 
 
 def _ascii(text: str) -> str:

@@ -1,23 +1,28 @@
 """Recording what became of each printed equation, number and statement."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from IPython.display import display
 
-from ._compare import Comparison, compare, form, is_formula, tested
-from ._display import markdown_table, number, say
-from ._records import FAULTS, KEY, KINDS, VERDICTS, Finding
-from ._verdicts import MARKS, counts, quoted, verdict_markdown
+from ._columns import Column
+from ._compare import form, is_formula, one_line, tolerance_in_words
+from ._display import markdown_table, say
+from ._judging import Fault, Statement, Trial, expect
+from ._records import FAULTS, KEY, Finding
+from ._verdicts import column_markdown, counts, quoted, verdict_in_brief, verdict_markdown
 
-_FIT = "It agrees with a fit to its own column, which is no independent check."
+_ARGUABLE = ("confirmed", *FAULTS)
 
 
-class FindingError(AssertionError):
-    """A computed outcome is not the verdict that the notebook expects."""
+class _Entry(NamedTuple):
+    """What was shown of an item, and its row in the closing table."""
+
+    text: str
+    verdict: str
+    note: str
 
 
 class Findings:
@@ -46,7 +51,8 @@ class Findings:
     claim : str
         The statement under test, in Markdown, where the article gives words and no formula.
     source : str
-        Where a number comes from if the article does not print it, such as ``"by (13)"``.
+        What `printed` is, if the page does not print it so: ``"by (13)"``, or ``"with ȳ
+        restored"``. It takes the place of the label "as printed", in the errata too.
     note : str
         One sentence, in Markdown: what was tested or, for a fault, what is wrong.
     unit : str
@@ -58,6 +64,13 @@ class Findings:
         reaches a result, or a claim that fails however it is typeset.
     quote : str
         For a fault: the few symbols, or at most six words, exactly as the scan has them.
+    size : float
+        For a slip or a fault of method: the error that it makes in a computed result, divided by
+        the size of the right result. The errata put the largest first. It is 0 for a claim that
+        fails without changing any result.
+    instead : str
+        For a fault: what is right, as a sentence that the errata can print. A refuted claim
+        needs one, and it should quote what was computed.
     forms : pair of sympy objects or Markdown
         For a fault: forms to show in place of those compared. Nothing tests them, so prefer a
         :class:`Formula` with `via`.
@@ -70,8 +83,7 @@ class Findings:
 
     def __init__(self) -> None:
         self._found: dict[str, Finding] = {}
-        self._rows: dict[str, tuple[str, str]] = {}  # the closing table: verdict and note by item
-        self._shown: dict[str, str] = {}
+        self._entries: dict[str, _Entry] = {}
 
     def confirmed(
         self,
@@ -87,10 +99,9 @@ class Findings:
         source: str = "",
     ) -> None:
         """Record that `printed` holds as it stands."""
-        test = _test(printed, computed, tolerance, unit, via, source)
-        _expect(True, item, "confirmed", test)
-        shown = _stated(printed, claim, source)
-        self._record(_finding(item, "confirmed", test, note), test.summary, [shown])
+        trial = Trial(computed, tolerance, unit, via)
+        finding, test = trial.finding(item, "confirmed", Statement(printed, claim, source), note)
+        self._record(finding, test.summary)
 
     def corrected(
         self,
@@ -109,18 +120,25 @@ class Findings:
         via: Any = None,
         claim: str = "",
         source: str = "",
+        size: float | None = None,
+        instead: str = "",
     ) -> None:
         """Record that `printed` fails, and that `repaired`, a small change to it, holds."""
-        test = _test(printed, computed, tolerance, unit, via, source)
-        _expect(False, item, "corrected", test)
-        repair = _test(repaired, computed, tolerance, unit, via, source)
-        _expect(True, f"the repair of {item}", "confirmed", repair)
-        name, stated = _stated(printed, claim, source)
-        right = form(repaired) if is_formula(repaired) else repair.forms[0]
-        pair = _pair(forms) or (stated or test.forms[0], right)
-        finding = _fault(_finding(item, "corrected", test, note), pair, effect, kind, quote)
-        summary = "fails as printed, exact once repaired" if tolerance is None else test.summary
-        self._record(finding, summary, [(name, pair[0]), ("repaired", pair[1])])
+        trial = Trial(computed, tolerance, unit, via)
+        finding, test = trial.finding(item, "corrected", Statement(printed, claim, source), note)
+        repair = trial.of(Statement(repaired, source=source))
+        expect(True, f"the repair of {item}", "confirmed", repair)
+
+        right = repair.printed_form
+        if is_formula(repaired):
+            right = form(repaired)
+        right = "<br>".join(filter(None, [instead, right]))
+        forms = forms or (finding.printed_form or test.printed_form, right)
+        finding = Fault(effect, kind, quote, size).added_to(finding, *map(form, forms))
+        if tolerance is None:
+            self._record(finding, "fails as it stands, exact once repaired")
+        else:
+            self._record(finding, test.summary)
 
     def refuted(
         self,
@@ -138,16 +156,22 @@ class Findings:
         via: Any = None,
         claim: str = "",
         source: str = "",
+        size: float | None = None,
+        instead: str = "",
     ) -> None:
         """Record that `printed` fails, and that no small repair saves it."""
-        test = _test(printed, computed, tolerance, unit, via, source)
-        _expect(False, item, "refuted", test)
-        name, stated = _stated(printed, claim, source)
-        found = test.summary if stated and tolerance is not None else test.forms[1]
-        pair = _pair(forms) or (stated or test.forms[0], found)
-        finding = _fault(_finding(item, "refuted", test, note), pair, effect, kind, quote)
-        summary = "" if pair[1] == test.summary else test.summary
-        self._record(finding, summary, [(name, pair[0]), ("found", pair[1])])
+        trial = Trial(computed, tolerance, unit, via)
+        finding, test = trial.finding(item, "refuted", Statement(printed, claim, source), note)
+
+        found = test.computed_form
+        if finding.printed_form and tolerance is not None:
+            found = test.summary  # a bare number would not say what it is compared with
+        forms = forms or (finding.printed_form or test.printed_form, instead or found)
+        finding = Fault(effect, kind, quote, size).added_to(finding, *map(form, forms))
+        if finding.right_form == test.summary:
+            self._record(finding)
+        else:
+            self._record(finding, test.summary)
 
     def argued(
         self,
@@ -160,6 +184,8 @@ class Findings:
         effect: str = "",
         kind: str = "",
         quote: str = "",
+        source: str = "",
+        size: float | None = None,
     ) -> None:
         """Record a verdict that rests on the argument in `note`. It says that nothing was computed.
 
@@ -172,22 +198,22 @@ class Findings:
         instead : str or Formula
             For a fault: what holds.
         """
-        if verdict not in VERDICTS[:3]:
-            raise ValueError(f"an argued verdict is one of {VERDICTS[:3]}, got {verdict!r}")
-        finding = Finding(item, verdict, str(claim), "", "argued", note, basis="argued")
-        shown = [("as printed" if is_formula(claim) else "the claim", form(claim))]
+        if verdict not in _ARGUABLE:
+            raise ValueError(f"an argued verdict is one of {_ARGUABLE}, got {verdict!r}")
+        finding = _untested(item, verdict, Statement(claim, source=source), note)
+        finding = replace(finding, tolerance="argued", basis="argued")
         if verdict in FAULTS:
-            finding = _fault(finding, (form(claim), form(instead)), effect, kind, quote)
-            shown.append(("repaired" if verdict == "corrected" else "found", form(instead)))
-        self._record(finding, "by argument, not by computation", shown)
+            fault = Fault(effect, kind, quote, size)
+            finding = fault.added_to(finding, finding.printed_form, form(instead))
+        self._record(finding, "by argument, not by computation")
 
-    def definition(self, item: str, note: str, printed: Any = "") -> None:
+    def definition(self, item: str, note: str, printed: Any = "", *, source: str = "") -> None:
         """Record that there is nothing to test, and show the `printed` formula if it is given."""
-        self._record(Finding(item, "definition", note=note), "", [("as printed", form(printed))])
+        self._record(_untested(item, "definition", Statement(printed, source=source), note))
 
-    def unverifiable(self, item: str, note: str, printed: Any = "") -> None:
+    def unverifiable(self, item: str, note: str, printed: Any = "", *, source: str = "") -> None:
         """Record that a test needs material that is lost; the note says what."""
-        self._record(Finding(item, "unverifiable", note=note), "", [("as printed", form(printed))])
+        self._record(_untested(item, "unverifiable", Statement(printed, source=source), note))
 
     def cells(
         self,
@@ -206,6 +232,7 @@ class Findings:
         kind: str | Mapping[Any, str] = "",
         fitted: bool = False,
         unverifiable: Mapping[Any, str] | None = None,
+        size: float | None = None,
     ) -> None:
         """Record one finding for each cell of a table's column, and show one line for them all.
 
@@ -231,38 +258,23 @@ class Findings:
         unverifiable : mapping
             From the index of a cell that cannot be tested to the reason.
         """
-        corrected, untested = corrected or {}, unverifiable or {}
-        if unknown := {*corrected, *refuted, *untested} - set(printed.index):
-            raise KeyError(f"{item} has no cells {sorted(unknown)}")
-        if isinstance(computed, pd.Series) and not computed.index.equals(printed.index):
-            raise ValueError(f"{item}: printed and computed have different indexes")
-        limits, found = np.broadcast_to(tolerance, len(printed)), []
-        for (key, value), truth, limit in zip(printed.items(), computed, limits, strict=True):
-            name = f"{item}, {label.format(key)}"
-            if key in untested:
-                found.append(Finding(name, "unverifiable", note=untested[key], column=item))
-                continue
-            test = compare(value, truth, limit, unit)
-            verdict = "corrected" if key in corrected else "refuted" if key in refuted else ""
-            _expect(not verdict, name, verdict or "confirmed", test)
-            finding, pair = _finding(name, verdict or "confirmed", test, note), test.forms
-            if key in corrected:
-                repaired = corrected[key][0]
-                _expect(True, f"the repair of {name}", "confirmed", compare(repaired, truth, limit))
-                pair = _digits(value, unit), _digits(repaired, unit)
-            if verdict:
-                finding = replace(finding, note=corrected[key][1] if key in corrected else why)
-                own = kind if isinstance(kind, str) else kind[key]
-                finding = _fault(finding, pair, effect, own, "")
-            elif fitted:
-                finding = replace(finding, verdict="unverifiable", note=_FIT)
-            found.append(replace(finding, column=item, basis="fit" if fitted else "computed"))
-        worst = max(
-            {finding.verdict for finding in found} & {*FAULTS} or {min(f.verdict for f in found)}
+        column = Column(
+            item=item,
+            note=note,
+            unit=unit,
+            label=label,
+            corrected=corrected or {},
+            refuted=refuted,
+            unverifiable=unverifiable or {},
+            why=why,
+            effect=effect,
+            kind=kind,
+            size=size,
+            fitted=fitted,
         )
-        limit = ("up to " if np.ptp(limits) else "") + f"{number(limits.max(), '.2g')} {unit}"
-        head = f"{MARKS[worst]} **{item}: {counts(found)}** (tolerance {limit.strip()})"
-        self._emit(item, found, (counts(found), note), f"{head}. {note}")
+        found = column.judge(printed, computed, tolerance)
+        text = column_markdown(item, found, tolerance_in_words(tolerance, unit), note)
+        self._show(item, found, _Entry(text, counts(found), note))
 
     def recall(self, *items: str) -> None:
         """Show verdicts again without counting them twice, as the audit does the lesson's.
@@ -273,84 +285,51 @@ class Findings:
             Their names, as they were recorded.
         """
         for item in items:
-            self._rows[item] = self._rows.pop(item)  # the closing table follows the audit
-            text = self._shown[item]
-            display({"text/markdown": quoted(text), "text/plain": text}, raw=True)
+            entry = self._entries.pop(item)
+            self._entries[item] = entry  # now last, so the closing table follows the audit
+            display(_bundle(entry.text), raw=True)
 
     def table(self) -> None:
         """Show the verdict counts and every finding; the cells of a column share a row."""
-        frame = pd.DataFrame(
-            [(item, *row) for item, row in self._rows.items()], columns=["item", "verdict", "note"]
-        )
+        groups = {
+            "formulas and statements": [f for f in self._found.values() if not f.column],
+            "table cells": [f for f in self._found.values() if f.column],
+        }
         totals = []
-        for name, in_table in (("formulas and statements", False), ("table cells", True)):
-            if found := [f for f in self._found.values() if bool(f.column) == in_table]:
+        for name, found in groups.items():
+            if found:
                 totals.append(f"**{len(found)} {name}:** {counts(found)}.")
+        rows = [(item, entry.verdict, entry.note) for item, entry in self._entries.items()]
+        frame = pd.DataFrame(rows, columns=["item", "verdict", "note"])
         say(f"{' '.join(totals)}\n\n{markdown_table(frame)}")
 
-    def _record(self, finding: Finding, summary: str, forms: Sequence[tuple[str, str]]) -> None:
-        verdict = f"**{finding.verdict}**" if finding.effect else finding.verdict
-        details = [finding.kind, "argued" if finding.basis == "argued" else ""]
-        verdict = ", ".join([f"{MARKS[finding.verdict]}&nbsp;{verdict}", *filter(None, details)])
-        text = verdict_markdown(finding, summary, forms)
-        self._emit(finding.item, [finding], (verdict, finding.note), text)
+    def _record(self, finding: Finding, summary: str = "") -> None:
+        text = verdict_markdown(finding, summary)
+        self._show(finding.item, [finding], _Entry(text, verdict_in_brief(finding), finding.note))
 
-    def _emit(self, item: str, found: list[Finding], row: tuple[str, str], text: str) -> None:
-        """Show the text. The findings ride in its metadata, where `read_findings` looks."""
+    def _show(self, item: str, found: list[Finding], entry: _Entry) -> None:
+        """Show an entry. The findings ride in its metadata, where `read_findings` looks."""
         self._found.update((finding.item, finding) for finding in found)
-        self._rows[item], self._shown[item] = row, text.strip()
-        stored = [{k: v for k, v in vars(finding).items() if v} for finding in found]
-        bundle = {"text/markdown": quoted(text.strip()), "text/plain": text.strip()}
-        display(bundle, metadata={KEY: stored}, raw=True)
+        self._entries[item] = entry
+        stored = [finding.stored() for finding in found]
+        display(_bundle(entry.text), metadata={KEY: stored}, raw=True)
 
 
-def _test(
-    printed: Any, computed: Any, tolerance: Any, unit: str, via: Any, source: str
-) -> Comparison:
-    source = source or ("the formula gives" if is_formula(printed) or via else "printed")
-    value = tested(printed, via, tolerance is not None)
-    test = compare(value, tested(computed, None, False), tolerance, unit, source)
-    if is_formula(printed) and via is not None:
-        test = replace(test, printed=" ".join(str(tested(printed, None, False)).split()))
-    return test
+def _bundle(text: str) -> dict[str, str]:
+    return {"text/markdown": quoted(text), "text/plain": text}
 
 
-def _stated(printed: Any, claim: str, source: str) -> tuple[str, str]:
-    """The heading and the Markdown of what the article states, unless that is a bare number."""
-    if is_formula(printed):
-        name = "the claim, and the formula tested" if claim else "as printed"
-        return source or name, "<br>".join(filter(None, [claim, form(printed)]))
-    return ("the claim", claim) if claim else (source or "as printed", "")
-
-
-def _pair(forms: tuple[Any, Any] | None) -> tuple[str, str] | None:
-    return forms and (form(forms[0]), form(forms[1]))
-
-
-def _digits(value: float, unit: str) -> str:
-    return f"{number(value, '.12g')} {unit}".strip()
-
-
-def _expect(agrees: bool, item: str, verdict: str, test: Comparison) -> None:
-    if test.agrees != agrees:
-        raise FindingError(
-            f"{item} should be {verdict}, but it {'holds' if test.agrees else 'fails'}: "
-            f"printed {test.printed}; computed {test.computed}; tolerance {test.tolerance}"
-        )
-
-
-def _finding(item: str, verdict: str, test: Comparison, note: str) -> Finding:
-    compared = test.printed, test.computed, test.tolerance
-    return Finding(item, verdict, *compared, note, basis="computed")
-
-
-def _fault(finding: Finding, forms: tuple[str, str], effect: str, kind: str, quote: str) -> Finding:
-    if not (all(forms) and finding.note and effect):
-        raise ValueError(
-            f"{finding.item} is a fault: the errata need its note, effect and forms. "
-            "Where arrays are compared, pass the formula itself, and via= to evaluate it"
-        )
-    if kind not in ("", *KINDS):
-        raise ValueError(f"the kind of {finding.item} must be one of {KINDS}, got {kind!r}")
-    shown = {"printed_form": forms[0], "right_form": forms[1]}
-    return replace(finding, **shown, effect=effect, kind=kind, quote=quote)
+def _untested(item: str, verdict: str, statement: Statement, note: str) -> Finding:
+    shown = statement.shown()
+    printed = ""
+    if is_formula(statement.printed) and not statement.qualifier:
+        printed = one_line(statement.printed)
+    return Finding(
+        item,
+        verdict,
+        printed=printed,
+        note=note,
+        claim=statement.words,
+        label=shown.label,
+        printed_form=shown.form or form(statement.printed),
+    )

@@ -35,6 +35,8 @@ class Formula:
     ----------
     expr : sympy object
         The formula's value. Inside another formula's text, the name of this one will do.
+    is_repaired : bool
+        Whether it comes from :meth:`repaired`, and so is no longer what the article prints.
 
     Examples
     --------
@@ -50,6 +52,7 @@ class Formula:
         caller = inspect.currentframe().f_back  # type: ignore[union-attr]
         scope = {**_KNOWN, **caller.f_globals, **caller.f_locals, **names}  # type: ignore[union-attr]
         self._read(text, left, scope)
+        self.is_repaired = False
 
     def _read(self, text: str, left: str, scope: Mapping[str, Any]) -> None:
         self._text, self._left, self._scope = " ".join(text.split()), left, scope
@@ -71,6 +74,7 @@ class Formula:
             raise ValueError(f"{old!r} stands {found} times in {self._text!r}, and not {count}")
         changed = Formula.__new__(Formula)
         changed._read(self._text.replace(old, new), self._left, self._scope)
+        changed.is_repaired = True
         return changed
 
     def _sympy_(self) -> Any:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,8 @@ KINDS = ("text", "slip", "method")
 CSV_COLUMNS = [
     *("notebook", "item", "verdict", "printed", "computed", "tolerance", "note", "kind", "quote")
 ]
-_ADDED = ("kind", "quote", "basis", "column")  # findings of format 1 lack these
+AS_PRINTED = "as printed"
+_ADDED = ("kind", "quote", "basis", "column", "label", "claim", "size")  # since format 1
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,22 @@ class Finding:
     quote: str = ""
     basis: str = ""
     column: str = ""
+    label: str = ""
+    claim: str = ""
+    size: str = ""
+
+    def stored(self) -> dict[str, str]:
+        """The fields that are set, as a notebook's output keeps them."""
+        return {name: value for name, value in vars(self).items() if value}
+
+
+def _from_stored(stored: dict[str, str]) -> Finding:
+    """A finding of any release. The first did not name the column of a table's cell."""
+    finding = Finding(**stored)
+    in_table = re.fullmatch(r"(table.*), [-−\d.]+°", finding.item)
+    if in_table and not finding.basis and not finding.column:
+        return replace(finding, column=in_table[1])
+    return finding
 
 
 def findings_in(notebook: dict[str, Any]) -> Iterator[dict[str, str]]:
@@ -45,13 +62,7 @@ def findings_in(notebook: dict[str, Any]) -> Iterator[dict[str, str]]:
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
             for stored in output.get("metadata", {}).get(KEY, []):
-                found = {**vars(Finding(**stored)), "cell": cell.get("id", "")}
-                in_table = re.fullmatch(r"(table.*), [-−\d.]+°", found["item"])
-                if in_table and not (
-                    found["basis"] or found["column"]
-                ):  # format 1 did not name a cell's column
-                    found["column"] = in_table[1]
-                yield found
+                yield {**vars(_from_stored(stored)), "cell": cell.get("id", "")}
 
 
 def read_findings(folder: str | Path = ".") -> pd.DataFrame:
@@ -69,6 +80,8 @@ def read_findings(folder: str | Path = ".") -> pd.DataFrame:
         ``printed_form``, ``right_form`` and ``effect`` describe a fault, in Markdown. ``cell`` is
         the id of the notebook's cell that holds the evidence. ``basis`` is "computed", "argued"
         or "fit". ``column`` names the printed column, if the finding is one cell of a table.
+        ``label`` says what ``printed_form`` is, such as "as printed" or "the claim". ``claim`` is
+        a statement of the article in our words, and ``size`` ranks a fault by what it costs.
     """
     if not Path(folder).is_dir():
         raise FileNotFoundError(f"{folder} is not a folder")

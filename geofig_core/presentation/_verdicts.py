@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from ._line_breaks import broken_in_markdown, widest
-from ._records import VERDICTS, Finding
+from ._records import FAULTS, VERDICTS, Finding
 
 MARKS = dict(zip(VERDICTS, "✓△✗≡?", strict=True))
 KIND_NAMES = {"text": "damage to the text", "slip": "a slip", "method": "a fault of method"}
+_RIGHT_LABELS = {"corrected": "repaired", "refuted": "found"}
+_GRAVEST_FIRST = ("refuted", "corrected", "confirmed", "unverifiable")
 _HALF = 30  # letters: two formulas of this width fit side by side
 
 
@@ -34,16 +36,50 @@ def side_by_side(forms: Sequence[tuple[str, str]]) -> list[str]:
     return ["\n".join(f"| {' | '.join(row)} |" for row in rows)]
 
 
-def verdict_markdown(finding: Finding, summary: str, forms: Sequence[tuple[str, str]]) -> str:
+def labelled_forms(finding: Finding) -> list[tuple[str, str]]:
+    """What was judged and, for a fault, what is right, each under its label."""
+    forms = []
+    if finding.printed_form:
+        forms.append((finding.label, finding.printed_form))
+    if finding.right_form:
+        forms.append((_RIGHT_LABELS[finding.verdict], finding.right_form))
+    return forms
+
+
+def verdict_markdown(finding: Finding, summary: str) -> str:
     """The verdict and its note, then the forms that were judged, then a fault's effect."""
     head = f"{MARKS[finding.verdict]} **{finding.item}: {finding.verdict}**"
-    head += f", {KIND_NAMES[finding.kind]}" if finding.kind else ""
-    head += f" ({summary})" if summary else ""
-    forms = [pair for pair in forms if pair[1]]
-    blocks = [f"{head}. {finding.note}".strip(), *side_by_side(forms)]
-    last = [f"*The scan has* `` {finding.quote} ``."] if finding.quote else []
-    last += [f"*Effect:* {finding.effect}"] if finding.effect else []
-    return "\n\n".join([*blocks, " ".join(last)]).strip()
+    if finding.kind:
+        head += f", {KIND_NAMES[finding.kind]}"
+    if summary:
+        head += f" ({summary})"
+    closing = []
+    if finding.quote:
+        closing.append(f"*The scan has* `` {finding.quote} ``.")
+    if finding.effect:
+        closing.append(f"*Effect:* {finding.effect}")
+    opening = f"{head}. {finding.note}".strip()
+    return "\n\n".join([opening, *side_by_side(labelled_forms(finding)), " ".join(closing)]).strip()
+
+
+def verdict_in_brief(finding: Finding) -> str:
+    """A verdict as one cell of the closing table. A fault is set in bold."""
+    verdict = finding.verdict
+    if verdict in FAULTS:
+        verdict = f"**{verdict}**"
+    words = [f"{MARKS[finding.verdict]}&nbsp;{verdict}"]
+    if finding.kind:
+        words.append(finding.kind)
+    if finding.basis == "argued":
+        words.append("argued")
+    return ", ".join(words)
+
+
+def column_markdown(item: str, found: Collection[Finding], tolerance: str, note: str) -> str:
+    """One line for all the cells of a column, under the mark of the gravest verdict."""
+    verdicts = {finding.verdict for finding in found}
+    gravest = next(verdict for verdict in _GRAVEST_FIRST if verdict in verdicts)
+    return f"{MARKS[gravest]} **{item}: {counts(found)}** (tolerance {tolerance}). {note}".strip()
 
 
 def quoted(markdown: str) -> str:

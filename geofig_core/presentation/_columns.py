@@ -1,0 +1,83 @@
+"""Judging the column of a printed table, cell by cell."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._compare import compare
+from ._display import number
+from ._judging import Fault, computed_finding, expect
+from ._records import AS_PRINTED, Finding
+
+_FIT = "It agrees with a fit to its own column, which is no independent check."
+
+
+@dataclass(frozen=True)
+class Column:
+    """The verdicts that a notebook expects. :meth:`Findings.cells` describes the fields."""
+
+    item: str
+    note: str
+    unit: str
+    label: str
+    corrected: Mapping[Any, tuple[float, str]]
+    refuted: Collection[Any]
+    unverifiable: Mapping[Any, str]
+    why: str
+    effect: str
+    kind: str | Mapping[Any, str]
+    size: float | None
+    fitted: bool
+
+    def judge(self, printed: pd.Series, computed: Any, tolerance: Any) -> list[Finding]:
+        """One finding for each cell."""
+        listed = {*self.corrected, *self.refuted, *self.unverifiable}
+        if unknown := listed - set(printed.index):
+            raise KeyError(f"{self.item} has no cells {sorted(unknown)}")
+        if isinstance(computed, pd.Series) and not computed.index.equals(printed.index):
+            raise ValueError(f"{self.item}: printed and computed have different indexes")
+        limits = np.broadcast_to(tolerance, len(printed))
+        cells = zip(printed.index, printed, computed, limits, strict=True)
+        return [replace(self._cell(*cell), column=self.item) for cell in cells]
+
+    def _cell(self, row: Any, value: float, truth: float, limit: float) -> Finding:
+        name = f"{self.item}, {self.label.format(row)}"
+        if row in self.unverifiable:
+            return Finding(name, "unverifiable", note=self.unverifiable[row])
+
+        verdict = self._verdict(row)
+        test = compare(value, truth, limit, self.unit)
+        expect(verdict == "confirmed", name, verdict, test)
+        finding = computed_finding(name, verdict, test, self.note)
+        if self.fitted:
+            finding = replace(finding, basis="fit")
+
+        if verdict == "corrected":
+            repaired, reason = self.corrected[row]
+            expect(True, f"the repair of {name}", "confirmed", compare(repaired, truth, limit))
+            finding = replace(finding, note=reason, label=AS_PRINTED)
+            return self._fault(row).added_to(finding, self._digits(value), self._digits(repaired))
+        if verdict == "refuted":
+            finding = replace(finding, note=self.why, label=AS_PRINTED)
+            return self._fault(row).added_to(finding, test.printed_form, test.computed_form)
+        if self.fitted:
+            return replace(finding, verdict="unverifiable", note=_FIT)
+        return finding
+
+    def _verdict(self, row: Any) -> str:
+        if row in self.corrected:
+            return "corrected"
+        if row in self.refuted:
+            return "refuted"
+        return "confirmed"
+
+    def _fault(self, row: Any) -> Fault:
+        if isinstance(self.kind, str):
+            return Fault(self.effect, self.kind, size=self.size)
+        return Fault(self.effect, self.kind[row], size=self.size)
+
+    def _digits(self, value: float) -> str:
+        return f"{number(value, '.12g')} {self.unit}".strip()
