@@ -6,7 +6,7 @@ READY := $(VENV)/.ready
 READY_DEV := $(VENV)/.ready-dev
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: reproduce lab test test-delivery lint refresh benchmark
+.PHONY: reproduce lab test test-sweep test-delivery lint refresh benchmark
 
 reproduce: $(READY)
 	$(BIN)/geofig reproduce --html
@@ -16,7 +16,10 @@ lab: $(READY)
 
 test: $(READY_DEV)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --nbval --nbval-current-env -n auto --maxprocesses 4 \
-		--dist loadfile -m "not delivery"
+		--dist loadfile -m "not delivery and not sweep"
+
+test-sweep: $(READY_DEV)
+	OPENBLAS_NUM_THREADS=1 DUCC0_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 -m sweep tests
 
 test-delivery: $(READY_DEV)
 	$(BIN)/pytest -m delivery tests

@@ -11,8 +11,11 @@ from geofig_core.presentation import read_findings
 FOLDER = ROOT / "notebooks"
 PATHS = {path.name[:2]: path for path in sorted(FOLDER.glob("[0-9][0-9]_*.ipynb"))}
 AUDIT = "## The audit"
+LESSONS = [number for number in PATHS if number != "00"]
+ARTICLES = [number for number in LESSONS if number not in ("08", "09")]
 every_notebook = pytest.mark.parametrize("number", PATHS)
-every_article = pytest.mark.parametrize("number", [n for n in PATHS if n not in ("00", "08")])
+every_lesson = pytest.mark.parametrize("number", LESSONS)
+every_article = pytest.mark.parametrize("number", ARTICLES)
 
 
 @cache
@@ -22,6 +25,8 @@ def cells_of(number):
 
 
 def lesson_of(number):
+    if number not in ARTICLES:
+        return cells_of(number)
     starts = [k for k, cell in enumerate(cells_of(number)) if cell["source"].startswith(AUDIT)]
     assert len(starts) == 1
     return cells_of(number)[: starts[0]]

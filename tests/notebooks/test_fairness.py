@@ -3,39 +3,11 @@
 import re
 
 import pytest
-from conftest import ROOT
 from saved import FOLDER, cells_of, every_article, findings_of
+from scans import digits, scan, squeezed
 
 # The highest equation number of each article; 07's own are lost.
 LAST_EQUATION = {"01": 13, "02": 20, "03": 13, "04": 58, "05": 4, "06": 6}
-# Each article's scan, and its lines there.
-SCANS = {
-    "01": ("000", slice(18, None)),
-    "02": ("001", slice(None)),
-    "03": ("002", slice(None)),
-    "04": ("003", slice(None)),
-    "05": ("004", slice(177)),
-    "06": ("004", slice(177, None)),
-    "07": ("000", slice(18)),
-}
-
-
-def squeezed(text):
-    return "".join(text.split())
-
-
-def scan(number):
-    folder, (prefix, lines) = ROOT.parent / "shared" / "articles", SCANS[number]
-    if not folder.is_dir():
-        pytest.skip("the scans in ../shared/articles are absent")
-    [path] = folder.glob(f"{prefix}_*.txt")
-    return path.read_text(encoding="utf-8").split("\n")[lines]
-
-
-def digits(text):
-    """Text as both the scans and the tables spell it: no spaces, and one decimal mark."""
-    text = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", squeezed(text))
-    return re.sub(r"\\[,;!]|[{}]", "", text).replace(",", ".").replace("−", "-")
 
 
 def faults_of(number):
@@ -59,6 +31,16 @@ def test_every_fault_has_a_kind_and_a_short_quote(number):
         assert len(re.findall("[А-яЁё]+", fault.quote)) <= 6, fault.item
         # The command prints the cost of these in a console.
         assert fault.kind == "text" or "$" not in fault.effect, fault.item
+        assert fault.kind == "text" or fault.size, fault.item
+
+
+@every_article
+def test_every_erratum_is_written_for_a_reader(number):
+    assert not [item for item in findings_of(number).item if item.startswith("text")]
+    for fault in faults_of(number).itertuples():
+        entry = " ".join([fault.note, fault.printed_form, fault.right_form, fault.effect])
+        raw = r"tolerance|largest difference|, computed |\de[-−+]?\d"
+        assert not re.search(raw, entry), fault.item
 
 
 @every_article

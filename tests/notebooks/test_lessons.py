@@ -1,10 +1,13 @@
 """The shape of a lesson, and its exercises."""
 
 import re
+from pathlib import Path
 
 import pytest
 import sympy as sp
-from saved import PATHS, cells_of, every_article, every_notebook, lesson_of, outputs_of, tagged
+from running import run
+from saved import PATHS, cells_of, every_lesson, every_notebook, lesson_of, outputs_of, tagged
+from settings import settings_of
 
 from geofig_core.presentation._exercises import KEY, answer_keys, judge
 
@@ -33,16 +36,59 @@ def test_figures_have_names_of_their_own(number):
     assert "plt.show(" not in code
 
 
-@every_article
-def test_lesson_fits_one_class(number):
+@every_lesson
+def test_lesson_has_settings_that_state_their_ranges(number):
+    assert len(tagged(cells_of(number), "parameters")) == 1
+    settings = settings_of(number)
+    swept = [setting for setting in settings if setting.tried]
+    assert len(swept) >= 3
+    assert sum(type(setting.shipped) in (int, float) for setting in swept) >= 2
+    if number != "08":  # which also names the user's files
+        assert len(swept) == len(settings) <= 6
+    code = "\n".join(cell["source"] for cell in cells_of(number) if cell["cell_type"] == "code")
+    for setting in settings:
+        assert len(re.findall(rf"(?m)^ *{setting.name} = ", code)) == 1
+
+
+@every_lesson
+def test_a_value_out_of_range_is_refused_by_name(number):
+    for setting in settings_of(number):
+        for value in setting.refused:
+            with pytest.raises(ValueError, match=f"{setting.name} must be .*(from|one of)"):
+                run(number, **{setting.name: value})
+
+
+@every_lesson
+def test_lesson_invites_two_or_three_changes(number):
+    prompts = [cell["source"] for cell in tagged(lesson_of(number), "try-this")]
+    assert 2 <= len(prompts) <= 3
+    for prompt in prompts:
+        question, _, explanation = prompt.partition("<details>")
+        assert "Try this" in question and "</details>" in explanation
+        assert any(f"`{setting.name}" in question for setting in settings_of(number))
+
+
+@every_lesson
+def test_each_class_fits_90_minutes(number):
+    """A class holds about 2,500 words with their code and exercises."""
+    classes = [0]
+    for cell in lesson_of(number):
+        if tagged([cell], "class-break"):
+            classes.append(0)
+        if cell["cell_type"] == "markdown":
+            classes[-1] += len(cell["source"].split())
+    assert max(classes) <= 2700
+
+
+@every_lesson
+def test_lesson_has_figures_and_a_slider(number):
     lesson = lesson_of(number)
-    assert len(lesson) <= 60
     pictures = [o["data"] for o in outputs_of(lesson) if "image/png" in o.get("data", {})]
     assert len(pictures) >= 3
     assert any("<Figure with sliders" in "".join(data["text/plain"]) for data in pictures)
 
 
-@every_article
+@every_lesson
 def test_lesson_has_clearly_more_prose_than_code(number):
     """Folded drawings and solutions are not read in passing, and count as neither."""
     lesson = lesson_of(number)
@@ -53,9 +99,19 @@ def test_lesson_has_clearly_more_prose_than_code(number):
     assert size["markdown"] >= 1.5 * size["code"]
 
 
-@every_article
+@every_lesson
 def test_lesson_has_three_exercises_or_more(number):
     assert len(tagged(lesson_of(number), "exercise")) >= 3
+
+
+@every_lesson
+def test_student_writes_a_function_and_a_wrong_one_is_tried(number):
+    names = [n for n, key in answer_keys().items() if n.startswith(number) and "calls" in key]
+    tests = Path(__file__).with_name(f"test_lesson_{number}.py").read_text(encoding="utf-8")
+    assert names
+    for name in names:
+        assert len(answer_keys()[name]["calls"]) >= 3
+        assert re.search(rf'assert_rejected\(\s*"{name}"', tests)
 
 
 @every_notebook
@@ -72,7 +128,7 @@ def test_each_starter_is_open_and_its_solution_is_accepted_and_explained(number)
     assert sorted(names) == sorted(name for name in answer_keys() if name.startswith(number))
 
 
-@pytest.mark.parametrize("name", answer_keys())
+@pytest.mark.parametrize("name", [n for n, key in answer_keys().items() if "calls" not in key])
 def test_check_rejects_plausible_wrong_answers_with_their_hints(name):
     key = answer_keys()[name]
     assert key["mistakes"] and key["hint"]
