@@ -9,17 +9,32 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from .caution import warn
-from .units import factor_to, stated_units
+from .labels import argument_factor, outgrows_label, stated_units, unlabelled
 
 Array: TypeAlias = NDArray[Any]
 
 # An argument's name says which unit it is converted to, if it states one of its own.
-_UNIT_OF = dict.fromkeys(["longitude", "distance", "azimuth"], "degrees") | {
+_UNIT_OF = {
+    "latitude": "degrees",
+    "geocentric_latitude": "degrees",
+    "longitude": "degrees",
+    "distance": "degrees",
+    "azimuth": "degrees",
     "height": "m",
     "length": "m",
     "radius": "m",
     "potential": "m2/s2",
 }
+# A label that takes an argument past these is stale. The length lies well beyond the Moon.
+_LARGEST = {"degrees": 361, "m": 1e9, "mGal": 1e4}
+
+
+def _largest(name: str, unit: str) -> float:
+    if "latitude" in name:
+        return 90.001
+    if unit == "degrees" and name in ("distance", "cap"):
+        return 180.001
+    return _LARGEST.get(unit, np.inf)
 
 
 def as_numbers(values: ArrayLike, name: str, unit: str = "") -> Array:
@@ -27,18 +42,26 @@ def as_numbers(values: ArrayLike, name: str, unit: str = "") -> Array:
 
     Values that state their own units are converted to `unit`, if that is given.
     """
-    factor = factor_to(unit, stated_units(values), name) if unit else 1
-    try:
-        if isinstance(values, np.ma.MaskedArray):
-            values = np.ma.filled(values.astype(float), np.nan)
-        elif isinstance(values, pd.Series) and values.dtype == object:
-            values = values.to_numpy(na_value=np.nan)
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must be numeric: {error}") from None
+    array = _floats(values, name)
     if np.isinf(array).any():
         raise ValueError(f"{name} holds an infinite value")
-    return array if factor == 1 else np.asarray(array * factor)
+    if not unit:
+        return array
+    factor = argument_factor(values, name, unit, _largest(name, unit))
+    if factor == 1:
+        return array
+    return np.asarray(array * factor)
+
+
+def _floats(values: ArrayLike, name: str) -> Array:
+    try:
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.filled(values.astype(float), np.nan)
+        if isinstance(values, pd.Series) and values.dtype == object:
+            values = values.to_numpy(na_value=np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be numeric: {error}") from None
 
 
 def as_latitude(values: ArrayLike, name: str = "latitude") -> Array:
@@ -64,10 +87,30 @@ class Labelled(NamedTuple):
     coords: dict[Hashable, xr.Variable]
 
 
-def _checked(name: str, values: ArrayLike) -> Array:
-    if name.endswith("latitude"):
-        return as_latitude(values, name)
-    return as_numbers(values, name, _UNIT_OF.get(name, ""))
+def _checked(arguments: dict[str, ArrayLike], title: str = "{}") -> dict[str, Array]:
+    """Each argument in the unit that its name implies. A label that is stale on one is on all."""
+    outgrown = []
+    for name, values in arguments.items():
+        unit = _UNIT_OF.get(name, "")
+        if outgrows_label(values, unit, _largest(name, unit)):
+            outgrown.append(name)
+    stale = {stated_units(arguments[name]) for name in outgrown}
+
+    arrays = {}
+    for name, values in arguments.items():
+        if stated_units(values) in stale and name not in outgrown:
+            values = unlabelled(values)
+        if name.endswith("latitude"):
+            arrays[name] = as_latitude(values, title.format(name))
+        else:
+            arrays[name] = as_numbers(values, title.format(name), _UNIT_OF.get(name, ""))
+    return arrays
+
+
+def in_degrees(latitude: ArrayLike, longitude: ArrayLike, owner: str) -> tuple[Array, Array]:
+    """The coordinates of the table or grid that is called `owner`."""
+    arrays = _checked({"latitude": latitude, "longitude": longitude}, "the {} of " + owner)
+    return arrays["latitude"], arrays["longitude"]
 
 
 def _by_name(named: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
@@ -89,7 +132,7 @@ def labelled(**arguments: ArrayLike) -> Labelled:
     """Check, convert and broadcast: DataArrays by the names of their dimensions, then the rest."""
     named = {name: v for name, v in arguments.items() if isinstance(v, xr.DataArray)}
     spread = _by_name(named) if named else {}
-    arrays = {name: _checked(name, v) for name, v in (arguments | spread).items()}
+    arrays = _checked(arguments | spread)
     try:
         result = tuple(np.broadcast_arrays(*arrays.values()))
     except ValueError:
@@ -112,5 +155,35 @@ def labelled(**arguments: ArrayLike) -> Labelled:
 
 
 def broadcast(**arguments: ArrayLike) -> tuple[Array, ...]:
-    """The arrays of :func:`labelled`, for a function that returns plain arrays."""
+    """The arrays of :func:`labelled`, for a function that returns plain arrays.
+
+    Its caller may expect numpy's pairing by position, and is warned where that would differ.
+    """
+    named = {name: v for name, v in arguments.items() if isinstance(v, xr.DataArray) and v.ndim}
+    if len(named) < 2 or not _fit_by_position(arguments):
+        return labelled(**arguments).arrays
+    names = " and ".join(named)
+    try:
+        xr.align(*named.values(), join="exact", copy=False)
+    except ValueError:
+        warn(
+            f"{names} are on different coordinates, and are paired by position. Pass their .values "
+            "to confirm that, or match them first with xarray.align"
+        )
+        return tuple(np.broadcast_arrays(*_checked(arguments).values()))
+    dims = {dim for values in named.values() for dim in values.dims}
+    if len(dims) > max(values.ndim for values in named.values()):
+        warn(
+            f"{names} have differently named dimensions, so each value of one meets every value of "
+            "the other. To confirm that, pass them through xarray.broadcast; to pair them point "
+            "by point, pass their .values"
+        )
     return labelled(**arguments).arrays
+
+
+def _fit_by_position(arguments: dict[str, ArrayLike]) -> bool:
+    try:
+        np.broadcast_shapes(*map(np.shape, arguments.values()))
+    except ValueError:
+        return False
+    return True

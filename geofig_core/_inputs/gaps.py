@@ -8,24 +8,37 @@ Impossible values that are many and all different are no gaps but a wrong unit, 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .arrays import Array
 from .caution import warn
+
+Array: TypeAlias = NDArray[Any]
 
 GTX_GAP = -88.8888
 GAPS = (9999.0, 9999.99, -9999.0, 99999.0, -99999.0, 9999999.0, GTX_GAP)
 """What a file's reader takes for gaps by default, since it does not know the quantity."""
 
-_CODES = np.array(
-    [
+FILL = 1e30
+"""Surfer, GDAL and netCDF fill gaps with numbers from here up."""
+
+
+def _codes() -> Array:
+    """Rows of eights or of nines, and the ends of 16-bit integers, in both precisions."""
+    spellings = itertools.product("+-", "89", range(3, 10), range(5))
+    rows = [
         float(f"{sign}{digit * whole}.{digit * decimals}")
-        for sign, digit, whole, decimals in itertools.product("+-", "89", range(3, 10), range(5))
+        for sign, digit, whole, decimals in spellings
     ]
-    + [-32768, -32767, 32767, 65535],
-    np.float32,
-)
+    double = np.array([*rows, -32768, -32767, 32767, 65535])
+    single = double.astype(np.float32).astype(float)
+    is_round = single % 10 == 0  # 9999.9999 becomes 10000, which is a number like any other
+    return np.union1d(double, single[~is_round])
+
+
+_CODES = _codes()
 _MOST_CODES = 5  # different impossible values in one argument, or else a hundredth of all
 
 
@@ -38,18 +51,27 @@ class Quantity:
     ordinary: tuple[float, float]
     possible: tuple[float, float]
     mistakes: str = "another unit"
+    faintest: float = 0  # the least that the largest of a set of such values can be
+
+    @property
+    def sizes(self) -> tuple[float, float]:
+        """The limits of the largest magnitude in a set of such values."""
+        return self.faintest, max(map(abs, self.possible))
 
 
 POINT_HEIGHT = Quantity("height of a point", "m", (-600, 9000), (-11_100, 99_000))
 TERRAIN = Quantity("height of the terrain", "m", (-9500, 9000), (-11_100, 9000))
 GEOID = Quantity("geoid height", "m", (-500, 500), (-1000, 1000), "another unit or quantity")
-ANOMALY = Quantity("anomaly", "mGal", (-800, 800), (-999, 999), "another unit, or gravity itself")
+ANOMALY = Quantity(
+    "anomaly", "mGal", (-800, 800), (-999, 999), "another unit, or gravity itself", faintest=0.5
+)
 GRAVITY = Quantity(
     "observed gravity",
     "mGal",
     (970_000, 985_000),
     (970_000, 985_000),
     "another unit, an anomaly, or gravity without its leading digits",
+    faintest=970_000,
 )
 
 
@@ -64,7 +86,10 @@ def without_codes(values: Array, codes: Sequence[float]) -> Array:
 
 def is_code(values: Array) -> Array:
     """Where values are spelled as gap codes are."""
-    return np.isin(np.clip(values, -1e30, 1e30).astype(np.float32), _CODES)
+    values = np.asarray(values, dtype=float)
+    # The nearest code may be missed by the rounding of a scale factor.
+    nearest = _CODES[np.searchsorted((_CODES[1:] + _CODES[:-1]) / 2, values)]
+    return np.abs(values - nearest) <= 1e-12 * np.abs(nearest)
 
 
 def lone_code(values: Array) -> float | None:

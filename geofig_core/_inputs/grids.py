@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from .arrays import Array, as_latitude, as_numbers
+from .arrays import Array, as_numbers, in_degrees
 from .gaps import Quantity, without_gaps
-from .units import factor_to, stated_units
+from .labels import data_factor
 
 DIMS = ("latitude", "longitude")
 AXIS_NAMES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "long", "lng")}
@@ -99,6 +99,7 @@ class RegularGrid:
     axes: tuple[Hashable, Hashable]  # the source's names for latitude and longitude
     rows: Array  # for each latitude of the source, its row here
     columns: Array
+    given_axes: tuple[Array, Array]  # the source's latitudes and longitudes, in degrees
 
     @classmethod
     def of(cls, grid: xr.DataArray, name: str, quantity: Quantity | None = None) -> "RegularGrid":
@@ -108,8 +109,7 @@ class RegularGrid:
         """
         axes = _axes(grid, name)
         grid = grid.squeeze([dim for dim in grid.dims if dim not in axes])
-        latitude = as_latitude(grid[axes[0]], f"the latitude of {name}")
-        longitude = as_numbers(grid[axes[1]], f"the longitude of {name}", "degrees")
+        latitude, longitude = given_axes = in_degrees(grid[axes[0]], grid[axes[1]], name)
         if not grid.size or np.isnan(latitude).any() or np.isnan(longitude).any():
             raise ValueError(f"{name} is empty or has NaN among its coordinates")
         by_row = np.argsort(latitude)
@@ -120,7 +120,7 @@ class RegularGrid:
 
         given = as_numbers(grid.transpose(*axes).values, name)
         if quantity:
-            factor = factor_to(quantity.unit, stated_units(grid), name)
+            factor = data_factor(grid, name, quantity.unit, quantity.sizes)
             given = without_gaps(given, quantity, name, factor)
         values = given.take(by_row, 0).take(by_column[fresh], 1)
         for column in by_column[~fresh]:
@@ -130,7 +130,7 @@ class RegularGrid:
                 raise ValueError(
                     f"{name} holds the meridian {longitude[column]:g}° twice, with different values"
                 )
-        return cls(values, latitude, nodes, grid, axes, np.argsort(by_row), columns)
+        return cls(values, latitude, nodes, grid, axes, np.argsort(by_row), columns, given_axes)
 
     @property
     def steps(self) -> tuple[float, float]:

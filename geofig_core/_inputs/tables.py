@@ -1,15 +1,18 @@
 """Tables of points as arguments: their coordinates, and their columns of values."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
-from .arrays import Array, as_latitude, as_numbers
-from .gaps import Quantity, without_gaps
+from .arrays import Array, as_numbers, in_degrees
+from .gaps import Quantity, is_code, without_gaps
 from .grids import AXIS_NAMES, DIMS
-from .units import factor_to, project_units, stated_units
+from .labels import WitnessedUnit, data_factor, stated_units
+from .units import factor_to, project_units
+
+_WILDEST_LONGITUDE = 3600  # degrees: a track may run round the Earth several times
 
 
 def _axis_columns(points: pd.DataFrame, axis: str) -> list[Hashable]:
@@ -26,9 +29,9 @@ def coordinates(points: pd.DataFrame, name: str) -> tuple[Array, Array]:
             f"{name} needs the columns latitude and longitude, and each heading once; "
             f"it has {[*points]}"
         )
-    latitude = as_latitude(points[north[0]], f"the latitude of {name}")
-    longitude = as_numbers(points[east[0]], f"the longitude of {name}", "degrees")
-    if (wild := np.abs(longitude) > 720).any():  # a gap code would otherwise wrap to a real place
+    latitude, longitude = in_degrees(points[north[0]], points[east[0]], name)
+    wild = is_code(longitude) | (np.abs(longitude) > _WILDEST_LONGITUDE)
+    if wild.any():  # a gap code would otherwise wrap to a real place
         raise ValueError(f"the longitude of {name} holds {longitude[wild][0]:g}, which is none")
     return latitude, longitude
 
@@ -53,10 +56,48 @@ def choose_column(
 def column_values(points: pd.DataFrame, column: Hashable, name: str, quantity: Quantity) -> Array:
     """A column in its quantity's unit, with NaN for gaps."""
     name = f"the column {column!r} of {name}"
-    ending = re.split(r"[ _,(\[]+", str(column).rstrip(")] "))[1:][-1:]
-    in_heading = ending[0] if ending and project_units(ending[0]) else ""  # as in height_ft
-    factor = factor_to(quantity.unit, stated_units(points[column]) or in_heading, name)
-    return without_gaps(as_numbers(points[column], name), quantity, name, factor)
+    values = as_numbers(points[column], name)
+    if stated_units(points[column]):
+        factor = data_factor(points[column], name, quantity.unit, quantity.sizes)
+    else:
+        factor = factor_to(quantity.unit, _stem_and_unit(column)[1], name)
+    return without_gaps(values, quantity, name, factor)
+
+
+def _stem_and_unit(heading: Hashable) -> tuple[str, str]:
+    """A heading without the unit at its end, and that unit: height and ft for height_ft."""
+    parts = re.fullmatch(r"(.*?)[ _,(\[]+([^ _,(\[]+)", str(heading).rstrip(")] "))
+    if parts and project_units(parts[2]):
+        return parts[1], parts[2]
+    return str(heading), ""
+
+
+def with_plain_headings(points: pd.DataFrame, wanted: Iterable[str]) -> pd.DataFrame:
+    """A table in which a column such as `Gravity` or `H_ft` is also found as `gravity` or `H`.
+
+    A single letter keeps its case, since h and H are different heights.
+    """
+    table = points.copy(deep=False)
+    units = {heading: stated_units(points[heading]) for heading in points}
+    for name in wanted:
+        matches = [heading for heading in points if _is_headed(heading, name)]
+        if name in points or len(matches) != 1:
+            continue
+        [heading] = matches
+        table[name] = points[heading]
+        units[name] = units[heading]
+        _, unit = _stem_and_unit(heading)
+        if not units[name] and (known := project_units(unit)):
+            units[name] = WitnessedUnit.of(unit, table[name], known.factor)
+    table.attrs = {**points.attrs, "units": units}
+    return table
+
+
+def _is_headed(heading: Hashable, name: str) -> bool:
+    stem, _ = _stem_and_unit(heading)
+    if len(name) == 1:
+        return stem == name
+    return stem.lower() == name
 
 
 def with_results(

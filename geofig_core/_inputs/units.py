@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 MGAL = 1e-5
 """One milligal, in m/s²."""
@@ -56,12 +55,19 @@ _UNITS = {
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 
 
+class Conversion(NamedTuple):
+    """One of the project's units, and the factor that leads to it from a stated one."""
+
+    name: str
+    factor: float
+
+
 def unit_key(units: str) -> str:
     """A unit's spelling without case, brackets, spaces and signs of power or product."""
     return re.sub(r"[\s*^.·()\[\]]", "", units.lower().translate(_LOWERED))
 
 
-def project_units(units: str) -> tuple[str, float] | None:
+def project_units(units: str) -> Conversion | None:
     """The project's unit for a stated one, and the factor that leads to it, if it is known."""
     key, power = unit_key(units), 0
     if scaled := re.fullmatch(r"(?:10|1e)(-\d\d?)(\D.*)", key):  # as in 10⁻⁵ m/s²
@@ -69,17 +75,13 @@ def project_units(units: str) -> tuple[str, float] | None:
     elif scaled := re.fullmatch(r"(0+)1(\D.*)", key):  # 0.01 mGal, whose point the key has lost
         key, power = scaled[2], -len(scaled[1])
     for name, table in _UNITS.items():
-        if key in table:
-            return name, float(f"{table[key] * 10.0**power:.15g}") if power else table[key]
+        if key not in table:
+            continue
+        if not power:
+            return Conversion(name, table[key])
+        # Rounded, so that 10⁻⁵ m/s² is exactly one milligal.
+        return Conversion(name, float(f"{table[key] * 10.0**power:.15g}"))
     return None
-
-
-def stated_units(values: Any) -> str:
-    """The unit that a DataArray, or a column of a table, carries in its attributes."""
-    units = getattr(values, "attrs", {}).get("units")
-    if isinstance(units, Mapping):  # a column inherits the units of its whole table
-        units = units.get(getattr(values, "name", None))
-    return str(units or "")
 
 
 def factor_to(wanted: str, stated: str, name: str) -> float:

@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import connected_components
 
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .._inputs.gaps import POINT_HEIGHT, lone_code, without_gaps
-from .._inputs.units import factor_to, stated_units
+from .._inputs.gaps import lone_code
+from .._inputs.labels import argument_factor
 from .adjustment import solve, whitened
 from .blunders import check_control, describe, find_blunders, standardised
 from .covariances import by_name, covariance_root, in_order, listed, point_names, variances_of
@@ -80,7 +80,7 @@ def _with_units(labelled: Any, units: str) -> Any:
 
 def _numbers(column: pd.Series, problem: str, above: float = -math.inf) -> Array:
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
-    values = values * factor_to("m", stated_units(column), str(column.name))
+    values = values * argument_factor(column, str(column.name), "m")
     bad = ~np.isfinite(values) | (values <= above)
     if bad.any():
         raise ValueError(f"{problem} {listed(column.index[bad])} (got {listed(column[bad])})")
@@ -103,12 +103,10 @@ def _control_heights(control: Mapping[Hashable, float] | pd.Series) -> pd.Series
     """The given heights in metres, by point name."""
     if not isinstance(control, Mapping | pd.Series) or not len(control):
         raise ValueError("control must give the height of at least one point, as {name: height}")
-    to_metres = factor_to("m", stated_units(control), "control")
+    to_metres = argument_factor(control, "control", "m")
     control = by_name(control)
     given = _numbers(control, "control must give a finite height for")
-    given = without_gaps(given, POINT_HEIGHT, "control", to_metres)
-    given = _numbers(pd.Series(given, control.index), "control has a gap for the height of")
-    return pd.Series(given, control.index)
+    return pd.Series(given * to_metres, control.index)
 
 
 def _control_root(control_covariance: Any, names: pd.Index) -> Array | None:
@@ -116,7 +114,7 @@ def _control_root(control_covariance: Any, names: pd.Index) -> Array | None:
     if control_covariance is None:
         return None
     root = covariance_root(in_order(control_covariance, names), "control_covariance", names)
-    return root * factor_to("m2", stated_units(control_covariance), "control_covariance") ** 0.5
+    return root * argument_factor(control_covariance, "control_covariance", "m2") ** 0.5
 
 
 def _rises(lines: pd.DataFrame) -> Array:

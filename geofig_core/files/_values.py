@@ -8,12 +8,11 @@ import numpy as np
 
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .._inputs.gaps import lone_code, without_codes
+from .._inputs.gaps import FILL, lone_code, without_codes
 from .._inputs.units import project_units
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}
 
-_FILL = 1e30  # Surfer, GDAL and netCDF fill gaps with numbers from here up
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \xa0\u202f]\d{3})+([.,]\d*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:(,)\d{3}(?:,\d{3})*\.|(\.)\d{3}(?:\.\d{3})*,)\d+")
@@ -93,7 +92,7 @@ def converted(values: Array, units: str, gaps: Sequence[float], name: str) -> tu
     """Turn gap values to NaN, then stated units to the project's. Unknown units are kept."""
     values = without_codes(values, gaps)
     if len(gaps):
-        values[((values >= _FILL) | (values <= -_FILL)) & np.isfinite(values)] = np.nan
+        values[((values >= FILL) | (values <= -FILL)) & np.isfinite(values)] = np.nan
         if needs_converting(units) and (code := lone_code(values)):  # converting would hide it
             warn(
                 f"{name} holds {code:g}, which is taken as a value in {units}; if it marks a gap, "

@@ -15,6 +15,7 @@ from scipy import special
 
 from .._inputs.arrays import Array, as_latitude, as_numbers, broadcast
 from .._inputs.grids import RegularGrid
+from .._inputs.labels import unlabelled
 from . import _synthesis
 from ._analysis import analyse
 
@@ -125,7 +126,7 @@ class Harmonics:
 
     def _sum(self, *where: ArrayLike, gradient: bool) -> Array:
         latitude, longitude, radius = broadcast(
-            latitude=where[0], longitude=where[1], radius=where[2]
+            latitude=where[0], longitude=where[1], radius=unlabelled(where[2])
         )
         if (radius <= 0).any():
             raise ValueError("radius must be positive")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._inputs.arrays import Array, as_numbers, broadcast
+from .._inputs.labels import unlabelled
 
 __all__ = ["hotine", "stokes", "truncation_coefficients"]
 
@@ -31,7 +32,7 @@ def _as_degree(value: int, name: str) -> int:
 
 def _geometry(distance: ArrayLike, radius: ArrayLike) -> tuple[Array, Array, Array, Array]:
     """x = R/r, 1 − x, 1 − cos ψ and the chord over r, each free of cancellation."""
-    distance, radius = broadcast(distance=distance, radius=radius)
+    distance, radius = broadcast(distance=distance, radius=unlabelled(radius))
     distance = _as_distance(distance, "distance")
     if (radius < 1).any():
         raise ValueError(

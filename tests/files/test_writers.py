@@ -61,7 +61,8 @@ def test_proj_gives_the_same_normal_heights(tmp_path, south, west, seam, suffix)
 def test_proj_sees_gaps_and_metres(tmp_path, suffix):
     grid = (quasigeoid() * 100).assign_attrs(units="cm")
     grid[:2, :2] = np.nan
-    path = write_grid(grid, tmp_path / f"zeta{suffix}")
+    with pytest.warns(UserWarning, match="labelled 'cm'"):
+        path = write_grid(grid, tmp_path / f"zeta{suffix}")
     proj = pyproj.Transformer.from_pipeline(f"+proj=vgridshift +grids={path}")
     assert not np.isfinite(proj.transform(22.1, 48.1, 0)[2])
     assert proj.transform(23, 49, 0)[2] == pytest.approx(-surface(1, 1))

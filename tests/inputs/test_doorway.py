@@ -12,7 +12,10 @@ import geofig_core as gf
 from geofig_core.numerics import ellipsoid, molodensky, triangulation
 from geofig_core.numerics.harmonics import Harmonics
 
-pytestmark = pytest.mark.filterwarnings("error")
+# tests/inputs/test_released_programs.py covers what is ignored here.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*differently named dimensions", "ignore:.*may be stale"
+)
 
 MODEL = gf.egm2008().truncated(60)
 AXES = {"latitude": np.linspace(46, 48, 11), "longitude": np.linspace(6, 8, 11)}
@@ -101,7 +104,7 @@ def test_stated_units_are_converted_or_refused(anomaly):
     expected = gf.normal_gravity(DEM.latitude, DEM)
     assert_allclose(gf.normal_gravity(radians.assign_attrs(units="rad"), feet), expected)
     with pytest.raises(ValueError, match="height has units 'mGal'"):
-        MODEL.evaluate(DEM.latitude, DEM.longitude, anomaly)
+        gf.regional_geoid(anomaly, MODEL, height=anomaly)
     small = (10 * anomaly).assign_attrs(units="um/s2")
     assert_allclose(
         *(gf.regional_geoid(g, MODEL, height=h) for g, h in [(small, feet), (anomaly, DEM)])

@@ -115,13 +115,12 @@ def test_the_result_is_still_a_plain_dataclass():
     assert_allclose(replace(result, covariance=4 * result.covariance).sigma, 2 * result.sigma)
 
 
-def test_stated_units_hold_and_a_gap_is_no_control():
+def test_stated_units_hold():
     lines, control = lattice(3, 3)
     in_mm = lines.assign(sigma=lines.sigma * 1e3)
     in_mm.attrs["units"] = {"sigma": "mm"}
-    assert_allclose(*(gf.adjust_levelling(each, control).sigma for each in (in_mm, lines)))
-    with pytest.warns(UserWarning), pytest.raises(ValueError, match="gap for the height of 0"):
-        gf.adjust_levelling(lines, {**control, 0: -999})
+    with pytest.warns(UserWarning, match="may be stale"):
+        assert_allclose(*(gf.adjust_levelling(each, control).sigma for each in (in_mm, lines)))
 
 
 def test_neighbouring_blunders_get_their_own_sizes():

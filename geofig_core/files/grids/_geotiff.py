@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._inputs.grids import RegularGrid
-from ..._inputs.units import stated_units
+from ..._inputs.labels import stated_units
 from ._gdal import from_band, open_raster
 from ._outgoing import coordinate_system, in_metres, western_edge
 from ._source import Source

@@ -11,7 +11,7 @@ from ..._inputs.arrays import Array
 from ..._inputs.caution import warn
 from ..._inputs.gaps import GEOID, GTX_GAP, TERRAIN, beyond, without_codes
 from ..._inputs.grids import RegularGrid
-from ..._inputs.units import stated_units
+from ..._inputs.labels import stated_units
 from ._outgoing import in_metres, western_edge
 from ._source import Source
 from ._stored import MAX_AXIS, Stored, counts

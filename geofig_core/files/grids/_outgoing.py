@@ -4,9 +4,11 @@ from contextlib import suppress
 
 import xarray as xr
 
-from ..._inputs.arrays import Array, as_numbers
+from ..._inputs.arrays import Array
+from ..._inputs.gaps import TERRAIN
 from ..._inputs.grids import DIMS, RegularGrid
-from ..._inputs.units import project_units, stated_units
+from ..._inputs.labels import data_factor, stated_units
+from ..._inputs.units import project_units
 from ...numerics.ellipsoid import WGS84, as_ellipsoid
 
 
@@ -15,13 +17,15 @@ def labelled(grid: RegularGrid) -> xr.DataArray:
     given = grid.source.transpose(*grid.axes)
     given = given.drop_vars([k for k in DIMS if k in given.coords and k not in grid.axes])
     given = given.rename({old: new for old, new in zip(grid.axes, DIMS, strict=True) if old != new})
-    return given.assign_coords({axis: as_numbers(given[axis], axis, "degrees") for axis in DIMS})
+    return given.assign_coords(dict(zip(DIMS, grid.given_axes, strict=True)))
 
 
 def in_metres(grid: RegularGrid) -> Array | None:
     """The values in metres, if they are heights or state no unit."""
-    unit, factor = project_units(stated_units(grid.source) or "m") or ("", 1.0)
-    return grid.values * factor if unit == "m" else None
+    known = project_units(stated_units(grid.source) or "m")
+    if not known or known.name != "m":
+        return None
+    return grid.values * data_factor(grid.source, "grid", "m", TERRAIN.sizes)
 
 
 def western_edge(grid: RegularGrid) -> float:

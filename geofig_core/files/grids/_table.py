@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._inputs.arrays import Array
 from ..._inputs.grids import DIMS, SLACK, RegularGrid
-from ..._inputs.units import stated_units
+from ..._inputs.labels import stated_units
 from .._text import read_bytes, read_lines
 from ..tables._points import parse_table
 from ..tables._workbook import WORKBOOK_MARKS, sheet_lines

@@ -18,7 +18,6 @@ from ._headings import (
     SECONDS,
     SIDES,
     Heading,
-    angle_unit,
     is_angle_word,
     is_name,
     words,
@@ -84,11 +83,6 @@ def _plain_cells(column: Column) -> Array:
     return np.array([len(re.findall(r"[\d.,]+", cell)) == 1 for cell in column])
 
 
-def _is_renamed(heading: Heading) -> bool:
-    """Whether a coordinate's unit is from the file's heading, which columns= has replaced."""
-    return heading.unit != angle_unit(heading.text)
-
-
 def _check_dms(rows: Rows, heading: Heading, values: Array, column: Column, both: Array) -> None:
     """Under `dms`, 49.5030 could be packed or decimal. Many like 49.7530 in `both` are decimal."""
     if not (doubtful := _plain_cells(column) & (values % 1 > 0)).any():
@@ -96,7 +90,7 @@ def _check_dms(rows: Rows, heading: Heading, values: Array, column: Column, both
     axis, row = heading.name, int(doubtful.argmax())
     cause = f"{axis} is {values[row]}, which under dms could be packed or decimal"
     advice = f"head it '{axis} (dd.mmss)' or '{axis} (deg)' in columns="
-    if not _is_renamed(heading):
+    if not heading.inherits_unit:
         raise rows.error(f"{cause}; {advice}", row)
     minutes, seconds = np.divmod(np.round(np.abs(both[both % 1 > 0]) % 1 * 1e4, 6), 100)
     if ((minutes >= 60) | (seconds >= 60)).mean() < 0.25:
@@ -117,7 +111,7 @@ def _in_degrees(rows: Rows, heading: Heading, first: dict[str, Array], column: C
     if not all(map(is_angle_word, said)):
         cause = f"the {axis} is in {heading.unit!r}"
         advice = f"If they are degrees, head it '{axis} (deg)' in columns="
-        if not _is_renamed(heading) or (np.abs(values) > 360).any():
+        if not heading.inherits_unit or (np.abs(values) > 360).any():
             raise rows.source.error(f"{cause}; degrees are needed. {advice}")
         rows.source.warn(f"{cause} by the file, but its values are taken as degrees. {advice}")
         return values

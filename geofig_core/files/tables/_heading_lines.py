@@ -7,11 +7,13 @@ from typing import TypeAlias
 
 from ..._inputs.grids import DIMS
 from ..._inputs.units import project_units
-from .._values import is_unit
+from .._values import degrees_per_unit, is_unit, needs_converting
 from ._cells import Source, filled, is_value, split
 from ._headings import (
     MINUTES,
+    PACKINGS,
     SECONDS,
+    SIDES,
     Heading,
     angle_unit,
     axis_columns,
@@ -139,17 +141,32 @@ def _with_stated_unit(source: Source, given: Heading, own: str) -> Heading:
                 f"what the values are in columns=, as in '{given.name} (deg)', 'longitude (W)' "
                 f"or '{given.name} (dd.mmss)'"
             )
-        return given._replace(unit=given.unit or angle_unit(own))
+        return given if given.unit else _inheriting(given, angle_unit(own))
     stated, asked = split_unit(own)[1] or unit_in_name(own), given.unit or unit_in_name(given.name)
     if stated and asked and project_units(stated) != project_units(asked):
         source.warn(f"the column {own!r} is taken to be in {asked}, as columns= says")
-    return given if asked else given._replace(unit=stated)
+    return given if asked else _inheriting(given, stated)
+
+
+def _inheriting(given: Heading, unit: str) -> Heading:
+    return given._replace(unit=unit, inherits_unit=bool(unit))
+
+
+def _changes_values(heading: Heading) -> bool:
+    """Whether the values under a heading are returned as other numbers than the file has."""
+    if heading.name not in DIMS:
+        return needs_converting(heading.unit)
+    said = set(words(heading.unit))
+    is_packed = bool(said & (PACKINGS - {"dms"}))
+    is_reversed = bool(said & SIDES[heading.name][1])
+    return is_packed or is_reversed or any(degrees_per_unit(word) not in (None, 1) for word in said)
 
 
 def renamed(source: Source, texts: list[str], columns: Columns) -> list[Heading]:
     """The headings that `columns` gives in place of a file's own, `texts`, which may be none."""
     if not columns:
         return interpret(texts)
+    is_list = not isinstance(columns, Mapping)
     if isinstance(columns, Mapping):
         own = {*texts, *(split_unit(text)[0] for text in texts)}
         if absent := [key for key in columns if key not in own]:
@@ -158,4 +175,13 @@ def renamed(source: Source, texts: list[str], columns: Columns) -> list[Heading]
         columns = [columns.get(text, columns.get(split_unit(text)[0], text)) for text in texts]
     given = interpret(columns)
     pairs = zip_longest(given, texts[: len(given)], fillvalue="")
-    return [_with_stated_unit(source, heading, text) for heading, text in pairs]  # type: ignore[arg-type]
+    headings = [_with_stated_unit(source, heading, text) for heading, text in pairs]  # type: ignore[arg-type]
+    # In release 0.1.0 a list hid the file's units, so its caller may convert the values again.
+    for heading in headings:
+        if is_list and heading.inherits_unit and _changes_values(heading):
+            source.warn(
+                f"{heading.name} is converted from {heading.unit!r}, as the file's own heading "
+                "says, so do not convert it again. To confirm that, write "
+                f"'{heading.name} ({heading.unit})' in columns="
+            )
+    return headings

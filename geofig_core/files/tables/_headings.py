@@ -78,6 +78,7 @@ class Heading(NamedTuple):
     name: str
     unit: str
     text: str
+    inherits_unit: bool = False  # from the file's own heading, which columns= has replaced
 
 
 @lru_cache(maxsize=4096)

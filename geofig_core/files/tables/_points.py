@@ -8,12 +8,14 @@ import pandas as pd
 
 from ..._inputs.gaps import GAPS
 from ..._inputs.grids import DIMS
+from ..._inputs.labels import WitnessedUnit
+from ..._inputs.units import project_units
 from .._text import FilePath, decode_lines, file_error, read_bytes, unpacked_name
 from ._cells import Source
 from ._columns import read_columns, typed, unescaped, units_in_cells
 from ._coordinates import SIDE_NAMES, read_coordinates
 from ._heading_lines import Columns
-from ._headings import outranked
+from ._headings import Heading, outranked
 from ._layout import Layout, find_layout
 from ._remarks import check_remarks
 from ._rows import Column, find_rows
@@ -149,12 +151,24 @@ def parse_table(
         found = (degrees[name], "") if name in DIMS else typed(rows, i, cells[i], thousands, gaps)
         data[name], units[name] = found
     frame = pd.DataFrame(data, index=rows.where + 1)
-    if units := {
-        k: unit for k, unit in (units | units_in_cells(rows, data, units)).items() if unit
-    }:
-        frame.attrs["units"] = units
+    units |= units_in_cells(rows, data, units)
+    labels = {
+        name: _label(units[name], data[name], layout.headings[i])
+        for i, name in names.items()
+        if units[name]
+    }
+    if labels:
+        frame.attrs["units"] = labels
     _warn_of_doubts(source, layout, frame)
     return frame
+
+
+def _label(unit: str, column: Column, heading: Heading) -> str:
+    """A column's label. It remembers the values if the user may go on to convert them by hand."""
+    in_file = project_units(heading.unit if heading.inherits_unit else unit)
+    if in_file and in_file.factor != 1:
+        return WitnessedUnit.of(unit, column, in_file.factor)
+    return unit
 
 
 def _warn_of_doubts(source: Source, layout: Layout, frame: pd.DataFrame) -> None:

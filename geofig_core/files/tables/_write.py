@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..._inputs.caution import warn
 from ..._inputs.grids import DIMS
-from ..._inputs.units import stated_units
+from ..._inputs.labels import Evidence, stated_units, witnessed
+from ..._inputs.units import project_units
 from .._atomic import atomic, known_suffix
 from .._text import FilePath
 from .._values import degrees_per_unit, is_unit, needs_converting
@@ -61,7 +63,17 @@ def _heading(frame: pd.DataFrame, place: int) -> Hashable:
     assumed = (
         angle == 1 if name in DIMS else is_unit(unit) and not (angle or needs_converting(unit))
     )
-    return name if assumed else f"{name} [{unit}]"
+    evidence = witnessed(unit, column)
+    if assumed or evidence is Evidence.STALE:
+        return name
+    known = project_units(unit)
+    if known and known.factor != 1 and evidence is Evidence.NONE:
+        warn(
+            f"the column {name!r} is headed with its label {unit!r}; but a label outlasts "
+            f"arithmetic, so it may be stale. If the values are in {known.name}, set "
+            f"attrs['units'][{name!r}] = {known.name!r}. If not, name the column '{name} [{unit}]'"
+        )
+    return f"{name} [{unit}]"
 
 
 def _escaped(text: str, always: bool = False) -> str:

@@ -86,7 +86,7 @@ def simulate_network(
     """
     axes = (
         np.ravel(as_latitude(latitudes, "latitudes")),
-        np.ravel(as_numbers(longitudes, "longitudes")),
+        np.ravel(as_numbers(longitudes, "longitudes", "degrees")),
     )
     if len(axes[0]) * len(axes[1]) < 2 or not all((np.diff(axis) > 0).all() for axis in axes):
         raise ValueError("latitudes and longitudes must increase, and give at least two nodes")

@@ -14,7 +14,7 @@ from grid_files import LATITUDE, LONGITUDE, VALUES, check, needs
 
 from geofig_core.files import read_grid, write_grid
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*labelled 'rad'")
 
 RELEASED = Path(__file__).parent / "released"
 SUFFIXES = [".nc", ".tif", ".gtx", ".csv"]

@@ -9,7 +9,8 @@ from table_files import read_text
 
 from geofig_core.files import read_points, write_points
 
-pytestmark = pytest.mark.filterwarnings("error")
+# tests/inputs/test_released_programs.py covers what is ignored here.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*do not convert it again")
 PLAIN = ["latitude", "longitude"]
 
 

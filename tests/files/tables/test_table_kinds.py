@@ -9,7 +9,8 @@ from table_files import read_text
 from geofig_core._inputs.gaps import POINT_HEIGHT
 from geofig_core._inputs.tables import column_values
 
-pytestmark = pytest.mark.filterwarnings("error")
+# tests/inputs/test_released_programs.py covers what is ignored here.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*do not convert it again")
 
 
 @pytest.fixture
@@ -121,7 +122,9 @@ def test_a_unit_in_a_heading_holds_under_any_name(read, heading, factor):
     assert column_values(frame, frame.columns[2], "", POINT_HEIGHT) == pytest.approx(
         300 * factor, abs=1e-9
     )
-    assert read(text, columns=["lat", "lon", "z"]).z[0] == pytest.approx(300 * factor, abs=1e-9)
+    assert read(text, columns={heading.strip('"'): "z"}).z[0] == pytest.approx(
+        300 * factor, abs=1e-9
+    )
 
 
 def test_a_unit_that_is_part_of_a_name_leaves_name_and_values_alone(read):

@@ -58,7 +58,8 @@ def test_any_names_come_back(tmp_path_factory, names):
 def test_units_that_a_reader_would_not_assume_are_kept(tmp_path):
     frame = points(["A"]).assign(t=280.0, azimuth=100.0, z_ft=3.0)
     frame.attrs["units"] = {"h": "ft", "H": "m", "t": "K", "azimuth": "gon", "z_ft": "ft"}
-    path = write_points(frame.set_index("name"), tmp_path / "a.csv")
+    with pytest.warns(UserWarning, match="may be stale"):
+        path = write_points(frame.set_index("name"), tmp_path / "a.csv")
     assert path.read_text().startswith(
         "name,latitude,longitude,h [ft],H,t [K],azimuth [gon],z_ft\n"
     )
