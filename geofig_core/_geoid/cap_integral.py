@@ -11,10 +11,10 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy import fft, special
-from tqdm import tqdm
 
 from .._inputs.arrays import Array
 from .._inputs.grids import RegularGrid
+from .._inputs.progress import progress
 
 Kernel: TypeAlias = Callable[[Array], Array]
 
@@ -113,7 +113,7 @@ def _convolve(
     length = columns if grid.wraps else fft.next_fast_len(columns + spans.max(), real=True)
     spectra = fft.rfft(values, length)
     sums = np.empty_like(spectra)
-    for row, centre in enumerate(tqdm(grid.latitude, "integrating", unit="row", delay=10)):
+    for row, centre in enumerate(progress(grid.latitude, "integrating", unit="row")):
         near = np.flatnonzero(np.abs(grid.latitude - centre) <= cap * _RIM)
         distance, area = _eastern_half(centre, grid.latitude[near], steps, spans[row], grid.wraps)
         weights = weigh(distance, area) * (distance <= np.radians(cap) * _RIM)

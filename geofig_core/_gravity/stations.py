@@ -8,7 +8,7 @@ import pandas as pd
 from .._inputs.arrays import Array
 from .._inputs.gaps import ANOMALY, GRAVITY, POINT_HEIGHT, TERRAIN, beyond, is_code
 from .._inputs.kinds import check_kind
-from .._inputs.tables import column_values, coordinates
+from .._inputs.tables import column_values, coordinates, with_plain_headings
 
 _KIND_AT = {"h": "disturbance", "H": "anomaly"}
 
@@ -48,6 +48,7 @@ def read_stations(table: pd.DataFrame, kind: str | None) -> Stations:
     if kind is not None:
         check_kind(kind)
     latitude, longitude = coordinates(table, "stations")
+    table = with_plain_headings(table, ["h", "H", "gravity", "anomaly", "disturbance", "sigma"])
     fitting = [name for name, made in _KIND_AT.items() if kind in (None, made)]
     values = ["gravity"] if not kind or fitting[0] in table else []
     values += [kind] if kind else ["anomaly", "disturbance"]

@@ -8,9 +8,9 @@ import pandas as pd
 import psutil
 from scipy import sparse
 from scipy.sparse.linalg import splu
-from tqdm import tqdm
 
 from .._inputs.arrays import Array
+from .._inputs.progress import progress
 from .adjustment import UNDETERMINED
 from .covariances import invert_factored, listed
 
@@ -172,7 +172,7 @@ class Covariance:
             matrix = self._from_control.T @ self._from_control
         except MemoryError:
             raise refusal from None
-        for start in tqdm(range(0, new, _BLOCK), "covariance", delay=10):
+        for start in progress(range(0, new, _BLOCK), "covariance"):
             stop = min(start + _BLOCK, new)
             columns = self.solve(np.eye(new, stop - start, -start))
             # Each entry is computed once and mirrored, so that the result is exactly symmetric.

@@ -6,9 +6,9 @@ import math
 import boule
 import numpy as np
 from numpy.polynomial import chebyshev
-from tqdm import tqdm
 
 from .._inputs.arrays import Array
+from .._inputs.progress import progress
 from .._inputs.units import MGAL
 from ._model import GravityModel
 from .ellipsoid import normal_gravity
@@ -59,7 +59,7 @@ def modelled_on_terrain(
     levels = chebyshev.chebpts1(max(count, 3))
     weights = np.linalg.inv(chebyshev.chebvander(levels, levels.size - 1)).T
     total = np.zeros((2, *surface.shape))
-    for level, weight in zip(tqdm(levels, "model on the terrain", delay=10), weights, strict=True):
+    for level, weight in zip(progress(levels, "model on the terrain"), weights, strict=True):
         at = latitude, longitude, middle + half * level
         share = chebyshev.chebval((surface - middle) / half, weight)
         total += share * modelled(model, at, ellipsoid, kind, potential_difference)

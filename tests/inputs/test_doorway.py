@@ -1,5 +1,6 @@
 """One table of units, one rule for gaps and one way to broadcast, through the public functions."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -189,3 +190,18 @@ def test_the_ellipsoidal_height_is_found_among_other_numbers(heading, metres):
     points = pd.DataFrame({**POINT, "Elevation": 52.0, heading: 100.0, "Antenna height": 1.8})
     found = gf.normal_heights(0 * ZETA, points)
     assert found.normal_height[0] == pytest.approx(metres)
+
+
+def test_stations_may_have_capitals_and_units_in_their_headings():
+    rng = np.random.default_rng(2)
+    plain = pd.DataFrame(rng.uniform((46.4, 6.4), (47.6, 7.6), (60, 2)), columns=[*AXES])
+    plain["H"] = 300.0
+    plain["gravity"] = MODEL.evaluate(plain.latitude, plain.longitude, 350).gravity.values
+    headed = plain[[*AXES]].assign(H_ft=plain.H / 0.3048, Gravity=plain.gravity)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "(?!.*label)")
+        grids = [
+            gf.grid_gravity(table, 0 * DEM + 300, MODEL, step=0.2) for table in (plain, headed)
+        ]
+    assert_allclose(grids[0].gravity, grids[1].gravity, atol=1e-6)
+    assert "H" not in grids[1].stations

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from ..._inputs.arrays import Array
 from ..._inputs.caution import warn
+from ..._inputs.progress import progress
 from .._text import FilePath, file_error
 from .._values import number
 from ._epochs import TAILS, Term, at_epoch, parse_term
@@ -91,7 +91,7 @@ def read_rows(
 ) -> tuple[Array, int, tuple]:
     """The rows up to the degree `wanted`, the highest degree met, and the last row met."""
     kept, terms, count, reached, last = [], [], 0, 0, (0, 0, 0)
-    with tqdm(desc=Path(path).name, unit=" rows", delay=3, leave=False, disable=None) as progress:
+    with progress(None, Path(path).name, unit=" rows") as bar:
         for lines in blocks:
             rows, more = _static(lines, done + 1), list[Term]()
             if rows is None:
@@ -107,7 +107,7 @@ def read_rows(
             reached, done = max(reached, int(every["n"].max(initial=0))), done + len(lines)
             last = every[every["line"].argmax()].item()[:3] if every.size else last
             count += int((kept[-1]["n"] > 1).sum())
-            progress.update(len(lines))
+            bar.update(len(lines))
             if reached > wanted > 1 and not terms and count == (wanted + 1) * (wanted + 2) // 2 - 3:
                 break
     return np.concatenate([*kept, np.array(at_epoch(path, terms, year), _ROW)]), reached, last

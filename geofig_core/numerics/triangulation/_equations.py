@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
-from tqdm import tqdm
 
 from ..._inputs.arrays import Array
+from ..._inputs.progress import progress
 from ._chains import WITH_SIGHTS, Variant, laplace_terms, reduce_chain, station_terms
 from ._network import NAMES, Network, Node, Precision, wrap
 
@@ -136,7 +136,7 @@ def degree_equations(
     precision, count = precision or Precision(), len(network.chains)
     number = {name: k for k, name in enumerate(network.nodes)}
     rows, advised, own, blocks, columns = [], [], [], [], []
-    for k, chain in enumerate(tqdm(network.chains, unit="chain", delay=10, disable=None)):
+    for k, chain in enumerate(progress(network.chains, "reducing", unit="chain")):
         traverse = reduce_chain(network, k, variant)
         start, end = network.nodes[chain.start], network.nodes[chain.end]
         gap = wrap(np.array([*end[:2], chain.azimuths[1]]) - traverse.coordinates[-1])
