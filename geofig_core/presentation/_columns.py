@@ -41,9 +41,10 @@ class Column:
             raise ValueError(f"{self.item}: printed and computed have different indexes")
         limits = np.broadcast_to(tolerance, len(printed))
         cells = zip(printed.index, printed, computed, limits, strict=True)
-        return [replace(self._cell(*cell), column=self.item) for cell in cells]
+        decimals = max(map(_decimals, printed.dropna()), default=0)
+        return [replace(self._cell(*cell, decimals), column=self.item) for cell in cells]
 
-    def _cell(self, row: Any, value: float, truth: float, limit: float) -> Finding:
+    def _cell(self, row: Any, value: float, truth: float, limit: float, decimals: int) -> Finding:
         name = f"{self.item}, {self.label.format(row)}"
         if row in self.unverifiable:
             return Finding(name, "unverifiable", note=self.unverifiable[row])
@@ -59,10 +60,13 @@ class Column:
             repaired, reason = self.corrected[row]
             expect(True, f"the repair of {name}", "confirmed", compare(repaired, truth, limit))
             finding = replace(finding, note=reason, label=AS_PRINTED)
-            return self._fault(row).added_to(finding, self._digits(value), self._digits(repaired))
+            right = self._digits(repaired, max(decimals, _decimals(repaired)))
+            return self._fault(row).added_to(finding, self._digits(value, decimals), right)
         if verdict == "refuted":
             finding = replace(finding, note=self.why, label=AS_PRINTED)
-            return self._fault(row).added_to(finding, test.printed_form, test.computed_form)
+            return self._fault(row).added_to(
+                finding, self._digits(value, decimals), test.computed_form
+            )
         if self.fitted:
             return replace(finding, verdict="unverifiable", note=_FIT)
         return finding
@@ -79,5 +83,12 @@ class Column:
             return Fault(self.effect, self.kind, size=self.size)
         return Fault(self.effect, self.kind[row], size=self.size)
 
-    def _digits(self, value: float) -> str:
-        return f"{number(value, '.12g')} {self.unit}".strip()
+    def _digits(self, value: float, decimals: int) -> str:
+        """A cell as its column sets it, with any final zeros."""
+        return f"{number(value, f'.{decimals}f')} {self.unit}".strip()
+
+
+def _decimals(value: float) -> int:
+    """How many decimals a number has, leaving out the noise of floating point."""
+    digits = np.format_float_positional(value, precision=12, fractional=False, trim="-")
+    return len(digits.partition(".")[2])

@@ -25,6 +25,16 @@ def say(text: str) -> None:
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
+def _sum_in_lines(left: str, parts: list[str]) -> str:
+    lines = [rf"{left} = {{}} & {parts[0]}"]
+    for part in parts[1:]:
+        if part.startswith("-"):
+            lines.append(f"&  {part}")
+        else:
+            lines.append(f"& + {part}")
+    return r"\begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}"
+
+
 def show(left: Any, right: Any = None, label: str = "") -> None:
     """Typeset ``left = right``. A long formula is broken into lines.
 
@@ -37,15 +47,15 @@ def show(left: Any, right: Any = None, label: str = "") -> None:
     """
     formula = tex(left)
     if isinstance(right, list):
-        first, *rest = map(tex, right)
-        lines = "".join(rf" \\ & {'' if part[0] == '-' else '+'} {part}" for part in rest)
-        formula = rf"\begin{{aligned}} {formula} = {{}} & {first}{lines} \end{{aligned}}"
+        formula = _sum_in_lines(formula, [tex(part) for part in right])
     elif right is not None:
         formula += f" = {tex(right)}"
     formula = broken(formula)
     if label:
         formula += rf" \qquad \text{{{label}}}"
-    plain = str(left) if right is None else f"{left} = {right}"
+    plain = str(left)
+    if right is not None:
+        plain += f" = {right}"
     display({"text/latex": rf"$\displaystyle {formula}$", "text/plain": plain}, raw=True)
 
 
@@ -57,30 +67,44 @@ def number(value: float, spec: str) -> str:
     return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", text).replace("-", "−")
 
 
+def _number_cell(value: Any, spec: str | None) -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, numbers.Integral) and spec in (None, "d"):
+        return number(int(value), "d")
+    return number(float(value), spec or ".6g")
+
+
+def _cell(value: Any, spec: str | None = None) -> str:
+    if isinstance(value, sp.Basic | Formula):
+        value = f"${tex(value)}$"
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        value = _number_cell(value, spec)
+    # A bar would end the cell, and its escape means something else inside a formula.
+    text = re.sub(r"\$[^$]+\$", lambda found: found[0].replace("|", r"\vert "), str(value))
+    return text.replace("|", r"\|")
+
+
+def _column(name: Any, values: pd.Series, formats: str | Mapping[Any, str]) -> list[str]:
+    """A column's heading, its alignment and its cells."""
+    cells = [_cell(name), ":--"]
+    if pd.api.types.is_numeric_dtype(values):
+        cells = [_cell(name), "--:"]
+    for value in values:
+        if isinstance(formats, Mapping):
+            cells.append(_cell(value, formats.get(name)))
+        elif isinstance(value, numbers.Integral):  # one format for all leaves the counts alone
+            cells.append(_cell(value))
+        else:
+            cells.append(_cell(value, formats))
+    return cells
+
+
 def markdown_table(frame: pd.DataFrame, formats: str | Mapping[Any, str] = ".4g") -> str:
     """The Markdown for :func:`table`."""
-
-    def cell(value: Any, column: Any = None) -> str:
-        if isinstance(value, sp.Basic | Formula):
-            value = f"${tex(value)}$"
-        elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-            spec = formats.get(column) if isinstance(formats, Mapping) else formats
-            if column is None or (isinstance(value, numbers.Integral) and spec is formats):
-                spec = None
-            spec = spec or ("d" if isinstance(value, numbers.Integral) else ".6g")
-            value = "" if pd.isna(value) else number(float(value) if spec != "d" else value, spec)  # type: ignore[arg-type]
-        # A bar would end the cell, and its escape means something else inside a formula.
-        text = re.sub(r"\$[^$]+\$", lambda m: m[0].replace("|", r"\vert "), str(value))
-        return text.replace("|", r"\|")
-
-    labelled = frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex)
-    columns = [
-        [cell(name), "--:" if pd.api.types.is_numeric_dtype(values) else ":--"]
-        + [cell(value, name) for value in values]
-        for name, values in frame.items()
-    ]
-    if labelled:
-        columns.insert(0, [cell(frame.index.name or ""), ":--", *map(cell, frame.index)])
+    columns = [_column(name, values, formats) for name, values in frame.items()]
+    if frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex):
+        columns.insert(0, [_cell(frame.index.name or ""), ":--", *map(_cell, frame.index)])
     return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
 
 

@@ -1,8 +1,11 @@
 """Breaking a long LaTeX formula into lines, which neither MathJax nor pdflatex does in a table."""
 
 import re
+from typing import NamedTuple
 
 _TOKEN = re.compile(r"\\(?:left|right)(?:\\?[^a-zA-Z]|\\[a-zA-Z]+)|\\[a-zA-Z]+|\\.|.", re.DOTALL)
+_OPENS = re.compile(r"\\left\W")
+_CLOSES = re.compile(r"\\right\W")
 _GROUP = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
 _WIDE = {"+": 2, "-": 2, "=": 2, r"\int": 2, r"\sum": 2, r"\sin": 3, r"\cos": 3, r"\tan": 3}
 
@@ -24,27 +27,61 @@ def widest(markdown: str) -> int:
     return max(map(width, re.findall(r"\$([^$]+)\$", markdown)), default=len(markdown))
 
 
-def _pieces(latex: str) -> list[tuple[int, str]]:
-    """Cut before each sign of a sum; give each piece with its depth in brackets."""
-    pieces, braces, brackets = [(0, "")], 0, 0
+class _Piece(NamedTuple):
+    """A term of a sum with its sign, and the number of brackets that are open before it."""
+
+    depth: int
+    text: str
+
+
+def _pieces(latex: str) -> list[_Piece]:
+    """Cut before each sign of a sum, but not inside a fraction or an index."""
+    pieces = []
+    text = ""
+    braces = brackets = depth = 0
     for token in _TOKEN.findall(latex):
-        last = pieces[-1][1].rstrip()
-        opens = re.search(r"(=|\\left\\?.)$", last) or not last
-        if token in "+-" and not braces and not opens:
-            pieces.append((brackets, ""))
-        braces += (token == "{") - (token == "}")
-        brackets += bool(re.match(r"\\left\W", token)) - bool(re.match(r"\\right\W", token))
-        pieces[-1] = pieces[-1][0], pieces[-1][1] + token
-    return pieces
+        is_first_term = not text.strip() or re.search(r"(=|\\left\\?.)$", text.rstrip())
+        if token in "+-" and not braces and not is_first_term:
+            pieces.append(_Piece(depth, text))
+            text = ""
+            depth = brackets
+        text += token
+        if token == "{":
+            braces += 1
+        elif token == "}":
+            braces -= 1
+        elif _OPENS.match(token):
+            brackets += 1
+        elif _CLOSES.match(token):
+            brackets -= 1
+    return [*pieces, _Piece(depth, text)]
+
+
+def _joined(pieces: list[_Piece]) -> str:
+    return "".join(piece.text for piece in pieces)
+
+
+def _first_line(pieces: list[_Piece], limit: int) -> int:
+    """How many pieces go on a line: not too few, cut at an outer sign, and else as many as fit."""
+    if width(_joined(pieces)) <= limit:
+        return len(pieces)
+    lengths = {end: width(_joined(pieces[:end])) for end in range(1, len(pieces))}
+
+    def badness(end: int) -> tuple[bool, int, int]:
+        return lengths[end] < limit / 3, pieces[end].depth, -end
+
+    fitting = [end for end, length in lengths.items() if length <= limit]
+    return min(fitting, key=badness, default=1)
 
 
 def _balanced(line: str) -> str:
     r"""Give a fixed size to each \left or \right whose partner is on another line."""
-    tokens, opened = _TOKEN.findall(line), []
+    tokens = _TOKEN.findall(line)
+    opened = []
     for place, token in enumerate(tokens):
-        if re.match(r"\\left\W", token):
+        if _OPENS.match(token):
             opened.append(place)
-        elif re.match(r"\\right\W", token):
+        elif _CLOSES.match(token):
             if opened:
                 opened.pop()
             else:
@@ -58,20 +95,12 @@ def broken(latex: str, limit: int = 66) -> str:
     """Set a formula in lines of about `limit` letters, parted at its outermost signs."""
     if width(latex) <= limit or r"\begin" in latex:
         return latex
-    pieces, lines = _pieces(latex), []
+    pieces = _pieces(latex)
+    lines = []
     while pieces:
-        lengths = [width("".join(text for _, text in pieces[: k + 1])) for k in range(len(pieces))]
-        end = len(pieces)
-        if lengths[-1] > limit and end > 1:
-            fitting = [k for k in range(1, end) if lengths[k - 1] <= limit] or [1]
-            end = min(fitting, key=lambda k: (lengths[k - 1] < limit / 3, pieces[k][0], -k))
-        lines.append(_balanced("".join(text for _, text in pieces[:end]).strip()))
+        end = _first_line(pieces, limit)
+        lines.append(_balanced(_joined(pieces[:end]).strip()))
         pieces = pieces[end:]
     if len(lines) == 1:
         return latex
     return r"\begin{aligned} & " + r" \\ & \quad {} ".join(lines) + r" \end{aligned}"
-
-
-def broken_in_markdown(text: str, limit: int = 66) -> str:
-    """Break each ``$…$`` formula of a line of Markdown."""
-    return re.sub(r"\$([^$]+)\$", lambda found: f"${broken(found[1], limit)}$", text)

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -33,11 +33,13 @@ def check_range(
     Traceback (most recent call last):
     ValueError: DEGREE must be a whole number from 20 to 360, but it is 500
     """
-    kind, wanted = numbers.Real, "a number"
     if whole:
-        kind, wanted = numbers.Integral, "a whole number"
-    is_number = isinstance(value, kind) and not isinstance(value, bool)
-    if is_number and low <= value <= high:
+        wanted = "a whole number"
+        is_number = isinstance(value, numbers.Integral)
+    else:
+        wanted = "a number"
+        is_number = isinstance(value, numbers.Real)
+    if is_number and not isinstance(value, bool) and low <= value <= high:
         return
     if high == math.inf:
         span = f"from {low} upwards"
@@ -46,7 +48,7 @@ def check_range(
     raise ValueError(f"{name} must be {wanted} {span}, but it is {value!r}")
 
 
-def check_choice(name: str, value: Any, choices: Sequence[Any]) -> None:
+def check_choice(name: str, value: Any, choices: Iterable[Any]) -> None:
     """Refuse a lesson's setting if it is not among those that the lesson offers.
 
     Parameters
@@ -55,7 +57,7 @@ def check_choice(name: str, value: Any, choices: Sequence[Any]) -> None:
         The setting, as the lesson spells it.
     value : str, bool or number
         What the student gave it.
-    choices : sequence
+    choices : iterable
         What the lesson offers.
 
     Raises

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
@@ -38,7 +39,9 @@ def notation(
         Symbols that stand for an expression, such as ``{x: sp.sin(Phi)}``, and are shown as it.
     """
     _notation.order = list(order)
-    _notation.small = dict(small) if isinstance(small, Mapping) else dict.fromkeys(small, 1)
+    if not isinstance(small, Mapping):
+        small = dict.fromkeys(small, 1)
+    _notation.small = dict(small)
     _notation.shown_as = dict(shown_as or {})
 
 
@@ -50,42 +53,82 @@ def _degree(term: Any, weights: Mapping[Any, int] | None) -> float:
         return sum(_degree(part, weights) for part in term.args)
     if term.is_Pow and term.exp.is_Rational:
         power = float(term.exp)
-        return _degree(term.base, weights) * (abs(power) if weights is None else power)
-    return int(not term.is_number) if weights is None else weights.get(term, 0)
+        if weights is None:
+            power = abs(power)
+        return _degree(term.base, weights) * power
+    if weights is not None:
+        return weights.get(term, 0)
+    if term.is_number:
+        return 0
+    return 1
+
+
+class _Factor(IntEnum):
+    """The kinds of factor, in the order in which a product has them."""
+
+    NUMBER = 0
+    DECLARED_SYMBOL = 1
+    SYMBOL = 2
+    BRACKET = 3
+    FUNCTION = 4
+    OPERATOR = 5
 
 
 def _rank(factor: Any) -> tuple:
-    """Numbers, declared symbols, other symbols, increments, brackets, functions, operators."""
-    base = factor.base if factor.is_Pow else factor
+    """A factor's place in a product. Increments end the symbols, and sines lead the functions."""
+    base = factor
+    if factor.is_Pow:
+        base = factor.base
     if base.is_number:
-        return 0, 0, sp.default_sort_key(base)
+        return _Factor.NUMBER, 0, sp.default_sort_key(base)
     if base in _notation.order:
-        return 1, _notation.order.index(base), ()
+        return _Factor.DECLARED_SYMBOL, _notation.order.index(base), ()
     base = _notation.shown_as.get(base, base)
+    alphabetical = sp.default_sort_key(base)
     if base.is_Symbol or base.is_Indexed:
-        return 2, str(base).startswith(_INCREMENTS), sp.default_sort_key(base)
-    place = 3 if base.is_Add else 4 if base.is_Function else 5
-    return place, not isinstance(base, sp.sin), sp.default_sort_key(base)
+        return _Factor.SYMBOL, str(base).startswith(_INCREMENTS), alphabetical
+    if base.is_Add:
+        return _Factor.BRACKET, 0, alphabetical
+    if base.is_Function:
+        return _Factor.FUNCTION, not isinstance(base, sp.sin), alphabetical
+    return _Factor.OPERATOR, 0, alphabetical
 
 
-def _size(term: Any) -> tuple:
-    factors = sorted(_rank(f) for f in sp.Mul.make_args(term) if not f.is_number)
-    negative = term.could_extract_minus_sign()
-    # n + 1 and 2n − 1 are counts and not series: they fall.
-    counted = _degree(term, {s: 1 for s in term.free_symbols if s.is_integer})
-    series = _degree(term, dict.fromkeys(_notation.shown_as, 1))
-    small = _degree(term, _notation.small)
-    return bool(term.is_Order), series, small, -counted, _degree(term, None), negative, factors
+class _PlaceInSum(NamedTuple):
+    """Terms are sorted by these fields, in this order."""
+
+    is_remainder: bool
+    power_in_series: float
+    smallness: float
+    falling_count: float  # n + 1 and 2n − 1 are counts and not series, so their powers fall
+    degree: float
+    is_negative: bool
+    factors: list[tuple]
+
+
+def _place_in_sum(term: Any) -> _PlaceInSum:
+    counts = {symbol: 1 for symbol in term.free_symbols if symbol.is_integer}
+    return _PlaceInSum(
+        is_remainder=bool(term.is_Order),
+        power_in_series=_degree(term, dict.fromkeys(_notation.shown_as, 1)),
+        smallness=_degree(term, _notation.small),
+        falling_count=-_degree(term, counts),
+        degree=_degree(term, None),
+        is_negative=term.could_extract_minus_sign(),
+        factors=sorted(_rank(factor) for factor in sp.Mul.make_args(term) if not factor.is_number),
+    )
 
 
 class _Textbook(LatexPrinter):
     """Sums in rising order, factors in a natural order, and rational factors in front."""
 
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
-        terms = sorted(expr.args, key=_size)
+        terms = sorted(expr.args, key=_place_in_sum)
         negative = [term.could_extract_minus_sign() for term in terms]
         is_series = expr.has(*_notation.small, *_notation.shown_as)
-        return terms[::-1] if negative == [True, False] and not is_series else terms
+        if negative == [True, False] and not is_series:
+            terms.reverse()  # b − a reads better than −a + b
+        return terms
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
         if expr in _notation.shown_as:
@@ -104,7 +147,9 @@ class _Textbook(LatexPrinter):
             inner = self._print(angle)
             if angle.is_Add or angle.could_extract_minus_sign():
                 inner = rf"\left({inner}\right)"
-            return rf"\{expr.func.__name__}{f'^{{{exp}}}' if exp else ''} {inner}"
+            if exp:
+                return rf"\{expr.func.__name__}^{{{exp}}} {inner}"
+            return rf"\{expr.func.__name__} {inner}"
         return super()._print_Function(expr, exp)
 
     def _print_Mul(self, expr: Any) -> str:
@@ -113,7 +158,9 @@ class _Textbook(LatexPrinter):
         return self._product(expr.args)
 
     def _product(self, factors: Iterable[Any]) -> str:
-        number, above, below = sp.S.One, [], []
+        number = sp.S.One
+        above = []
+        below = []
         for factor in factors:
             base, power = factor.as_base_exp()
             if factor.is_Number:
@@ -124,19 +171,27 @@ class _Textbook(LatexPrinter):
                 above.append(_RECIPROCALS[base.func](*base.args) ** -power)
             else:
                 below.append(base**-power)
-        sign, (top, bottom) = "- " * bool(number < 0), abs(number).as_numer_denom()
-        lone = len(above) == 1 and top == 1 and above[0].is_Symbol
-        if below or (bottom != 1 and lone and above[0] not in _notation.shown_as):
+        sign = ""
+        if number < 0:
+            sign = "- "
+        top, bottom = abs(number).as_numer_denom()
+        is_one_letter = len(above) == 1 and above[0].is_Symbol
+        is_part_of_a_letter = is_one_letter and top == 1 and bottom != 1  # such as q/2
+        if below or (is_part_of_a_letter and above[0] not in _notation.shown_as):
             return rf"{sign}\frac{{{self._row(top, above)}}}{{{self._row(bottom, below)}}}"
         return sign + self._row(abs(number), above, bracket=True)
 
     def _row(self, number: Any, factors: list[Any], bracket: bool = False) -> str:
-        factors = [number] * bool(number != 1 or not factors) + sorted(factors, key=_rank)
+        factors = sorted(factors, key=_rank)
+        if number != 1 or not factors:
+            factors.insert(0, number)
         parts = []
         for factor in factors:
             shown = _notation.shown_as.get(factor, factor)
-            enclosed = shown.is_Add and (bracket or len(factors) > 1)
-            parts.append(rf"\left({self._print(shown)}\right)" if enclosed else self._print(shown))
+            text = self._print(shown)
+            if shown.is_Add and (bracket or len(factors) > 1):
+                text = rf"\left({text}\right)"
+            parts.append(text)
         return " ".join(parts)
 
 
@@ -154,4 +209,6 @@ def tex(thing: Any) -> str:
     >>> tex(-17 * alpha * q / 14 - alpha + 5 * q / 2)
     '\\frac{5}{2} q - \\alpha - \\frac{17}{14} \\alpha q'
     """
-    return thing if isinstance(thing, str) else _Textbook().doprint(thing)
+    if isinstance(thing, str):
+        return thing
+    return _Textbook().doprint(thing)

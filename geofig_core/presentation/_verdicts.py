@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ._line_breaks import broken_in_markdown, widest
+from ._line_breaks import broken, widest
 from ._records import FAULTS, VERDICTS, Finding
 
-MARKS = dict(zip(VERDICTS, "✓△✗≡?", strict=True))
-KIND_NAMES = {"text": "damage to the text", "slip": "a slip", "method": "a fault of method"}
+_MARKS = dict(zip(VERDICTS, "✓△✗≡?", strict=True))
+_KIND_NAMES = {"text": "damage to the text", "slip": "a slip", "method": "a fault of method"}
 _RIGHT_LABELS = {"corrected": "repaired", "refuted": "found"}
 _GRAVEST_FIRST = ("refuted", "corrected", "confirmed", "unverifiable")
 _HALF = 30  # letters: two formulas of this width fit side by side
@@ -20,19 +20,29 @@ def counts(found: Collection[Finding]) -> str:
     return ", ".join(f"{counted[verdict]} {verdict}" for verdict in VERDICTS if counted[verdict])
 
 
-def _large(form: str) -> str:
-    return re.sub(r"\$([^$]+)\$", r"$\\displaystyle \1$", broken_in_markdown(form, 54))
+def displayed(form: str, limit: int = 54) -> str:
+    """Markdown whose lone formulas are set large, in lines of at most `limit` letters.
+
+    A formula inside a sentence keeps its size. A bar would end a table's cell, so it is spelled.
+    """
+    lines = []
+    for line in form.split("<br>"):
+        if formula := re.fullmatch(r"\$([^$]+)\$", line):
+            line = rf"$\displaystyle {broken(formula[1], limit)}$"
+        lines.append(line.replace("|", r"\vert "))
+    return "<br>".join(lines)
 
 
-def side_by_side(forms: Sequence[tuple[str, str]]) -> list[str]:
-    """Named forms as a block of Markdown; one goes under the other where they are too wide."""
+def _side_by_side(forms: Sequence[tuple[str, str]]) -> list[str]:
+    """Labelled forms as a block of Markdown; one goes under the other where they are too wide."""
+    labels = [f"*{label}*" for label, _ in forms]
+    texts = [displayed(form) for _, form in forms]
     if len(forms) < 2:
-        return [f"*{name}:* {_large(form)}" for name, form in forms]
-    cells = [(f"*{name}*", _large(form).replace("|", r"\vert ")) for name, form in forms]
+        return [f"*{label}:* {displayed(form)}" for label, form in forms]
     if all(widest(form) <= _HALF for _, form in forms if "$" in form):
-        rows = [[name for name, _ in cells], [":--"] * len(cells), [form for _, form in cells]]
+        rows = [labels, [":--", ":--"], texts]
     else:
-        rows = [["", ""], [":--"] * 2, *map(list, cells)]
+        rows = [["", ""], [":--", ":--"], *map(list, zip(labels, texts, strict=True))]
     return ["\n".join(f"| {' | '.join(row)} |" for row in rows)]
 
 
@@ -48,9 +58,9 @@ def labelled_forms(finding: Finding) -> list[tuple[str, str]]:
 
 def verdict_markdown(finding: Finding, summary: str) -> str:
     """The verdict and its note, then the forms that were judged, then a fault's effect."""
-    head = f"{MARKS[finding.verdict]} **{finding.item}: {finding.verdict}**"
+    head = f"{_MARKS[finding.verdict]} **{finding.item}: {finding.verdict}**"
     if finding.kind:
-        head += f", {KIND_NAMES[finding.kind]}"
+        head += f", {_KIND_NAMES[finding.kind]}"
     if summary:
         head += f" ({summary})"
     closing = []
@@ -59,7 +69,9 @@ def verdict_markdown(finding: Finding, summary: str) -> str:
     if finding.effect:
         closing.append(f"*Effect:* {finding.effect}")
     opening = f"{head}. {finding.note}".strip()
-    return "\n\n".join([opening, *side_by_side(labelled_forms(finding)), " ".join(closing)]).strip()
+    return "\n\n".join(
+        [opening, *_side_by_side(labelled_forms(finding)), " ".join(closing)]
+    ).strip()
 
 
 def verdict_in_brief(finding: Finding) -> str:
@@ -67,7 +79,7 @@ def verdict_in_brief(finding: Finding) -> str:
     verdict = finding.verdict
     if verdict in FAULTS:
         verdict = f"**{verdict}**"
-    words = [f"{MARKS[finding.verdict]}&nbsp;{verdict}"]
+    words = [f"{_MARKS[finding.verdict]}&nbsp;{verdict}"]
     if finding.kind:
         words.append(finding.kind)
     if finding.basis == "argued":
@@ -79,7 +91,7 @@ def column_markdown(item: str, found: Collection[Finding], tolerance: str, note:
     """One line for all the cells of a column, under the mark of the gravest verdict."""
     verdicts = {finding.verdict for finding in found}
     gravest = next(verdict for verdict in _GRAVEST_FIRST if verdict in verdicts)
-    return f"{MARKS[gravest]} **{item}: {counts(found)}** (tolerance {tolerance}). {note}".strip()
+    return f"{_MARKS[gravest]} **{item}: {counts(found)}** (tolerance {tolerance}). {note}".strip()
 
 
 def quoted(markdown: str) -> str:

@@ -1,5 +1,6 @@
 """The notebooks' look: one style, residual plots, maps and sketches. No physics is done here."""
 
+import itertools
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -36,7 +37,12 @@ __all__ = [
 ]
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072B2 #D55E00 #009E73 #E69F00 #CC79A7 #56B4E9".split()  # noqa: SIM905
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#666666"
 
 
@@ -107,10 +113,11 @@ def residuals(
     x, tolerance = np.broadcast_arrays(np.asarray(x, float), np.asarray(tolerance, float))
     ax.fill_between(x, -tolerance, tolerance, color="#dcdcdc", linewidth=0, label="tolerance")
     ax.axhline(0, color=GREY, linewidth=0.6)
-    for k, (label, values) in enumerate(series.items()):
+    size = 5 if x.size < 40 else 3
+    for (label, values), marker in zip(series.items(), itertools.cycle("os^vD")):
         if not np.isfinite(np.asarray(values, float)).all():
             raise ValueError(f"the residuals {label!r} are not all finite")
-        ax.plot(x, values, "os^vD"[k % 5], markersize=5 if x.size < 40 else 3, label=label)
+        ax.plot(x, values, marker, markersize=size, label=label)
     if symlog:
         ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(tolerance.max())))
     ax.set(xlabel=xlabel, ylabel=ylabel, title=title)
@@ -123,7 +130,8 @@ def _coastline() -> Array:
     """The relief's zero contour without its specks: one line, broken by NaN."""
     heights = relief()
     contours = contourpy.contour_generator(heights.longitude, heights.latitude, heights.values)
-    lines, gap = map(np.asarray, contours.lines(0.5)), np.full((1, 2), np.nan)
+    lines = map(np.asarray, contours.lines(0.5))
+    gap = np.full((1, 2), np.nan)
     return np.vstack([np.vstack([line, gap]) for line in lines if len(line) > 12])
 
 
@@ -145,8 +153,10 @@ def map_axes(extent: tuple[float, float, float, float], ax: Axes | None = None) 
     ax.plot(*line[seen | np.roll(seen, 1)].T, color="#222222", linewidth=0.5, zorder=1.9)
     middle = np.radians(np.clip((south + north) / 2, -75, 75))
     ax.set(xlim=(west, east), ylim=(south, north), aspect=1 / np.cos(middle))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE")))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "SN")))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "W", "E"))
+    )
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "S", "N")))
     if east - west > 300:
         ax.xaxis.set_major_locator(MultipleLocator(90))
         ax.yaxis.set_major_locator(MultipleLocator(45))
@@ -158,8 +168,12 @@ def map_axes(extent: tuple[float, float, float, float], ax: Axes | None = None) 
     return ax
 
 
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°" + (sides[int(value > 0)] if abs(value) % 180 else "")
+def _degrees(value: float, negative: str, positive: str) -> str:
+    if value % 180 == 0:
+        return f"{abs(value):g}°"
+    if value > 0:
+        return f"{value:g}°{positive}"
+    return f"{-value:g}°{negative}"
 
 
 def field_map(
@@ -187,14 +201,19 @@ def field_map(
         Where to draw; by default in a new figure.
     """
     regular = RegularGrid.of(grid, "grid")
-    values, (dy, dx) = regular.values, regular.steps
+    values = regular.values
+    dy, dx = regular.steps
     if np.isnan(values).all():
         raise ValueError("grid holds nothing but NaN")
-    west, east = regular.longitude[0] - dx / 2, regular.longitude[-1] + dx / 2
-    south, north = regular.latitude[0] - dy / 2, regular.latitude[-1] + dy / 2
+    west = regular.longitude[0] - dx / 2
+    east = regular.longitude[-1] + dx / 2
+    south = regular.latitude[0] - dy / 2
+    north = regular.latitude[-1] + dy / 2
     largest = float(np.nanmax(np.abs(values)))
     limit = limit or largest
-    colours: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit} if signed else {}
+    colours: dict[str, Any] = {}
+    if signed:
+        colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
     ax = ax or plt.subplots()[1]
     extent = west, east, south, north
     image = ax.imshow(values, origin="lower", extent=extent, interpolation_stage="data", **colours)

@@ -149,3 +149,27 @@ def test_a_recalled_verdict_is_not_counted_twice(shown, monkeypatch):
     monkeypatch.setattr(_findings, "display", lambda data, raw: again.append(data))
     record.recall("(1)")
     assert again == [shown[0][0]]
+
+
+def test_the_printed_field_holds_only_what_the_page_prints(shown):
+    record, printed = Findings(), Formula("x + x")
+    record.confirmed("(1)", printed, 2 * x)
+    record.confirmed("(2)", 0.051, 0.05, 0.01)
+    record.confirmed("(3)", 0.051, 0.05, 0.01, source="by (13)")
+    record.confirmed("(4)", printed.repaired("+", "*"), x**2)
+    record.confirmed("(5)", "it rises", "it rises")
+    record.argued("(6)", "confirmed", "It rises.", note="It must.")
+    found = [metadata["geofig_findings"][0] for _, metadata in shown]
+    assert [finding.get("printed") for finding in found] == ["2*x", "0.051", *[None] * 4]
+    assert [finding["label"] for finding in found[1:]] == [
+        *("as printed", "by (13)", "after an earlier repair", "the claim", "the claim")
+    ]
+
+
+def test_a_refuted_claim_is_answered_in_words_and_keeps_its_size(shown):
+    fault = {**FAULT, "claim": "It is 1.", "kind": "method"}
+    Findings().refuted("(1)", 1, 2, 0.1, instead="It is 2.", size=np.inf, **fault)
+    [found] = shown[0][1]["geofig_findings"]
+    assert (found["right_form"], found["size"]) == ("It is 2.", "inf")
+    with pytest.raises(ValueError, match="size of"):
+        Findings().refuted("(1)", 1, 2, 0.1, size=np.nan, **fault)
