@@ -136,8 +136,8 @@ def test_search_finds_notebooks_and_functions(page, book):
 def test_errata_list_every_fault_and_lead_to_its_evidence(page, book):
     faults = fault_list(read_findings(book.parent))
     page.goto((book / "errata.html").as_uri())
-    links = page.locator(".fault strong a, #damage-to-the-text td:first-child a")
-    assert links.all_inner_texts() == faults.item.tolist()
+    links = page.locator(".fault > p:first-child > strong a")
+    assert [text.lower() for text in links.all_inner_texts()] == [*faults.item.str.lower()]
     links.first.click()
     named = faults.column[0] or faults.item[0]  # a table's cells share their column's verdict
     expect(page.locator("div.cell:target")).to_contain_text(named, timeout=PATIENCE)

@@ -12,7 +12,7 @@ import pytest
 from conftest import ROOT
 
 import geofig_core as gf
-from geofig_core._command.book.errata import errata_page
+from geofig_core._command.book.errata_page import errata_page
 from geofig_core._command.book.errata_tex import errata_table
 from geofig_core._command.main import main
 from geofig_core._command.publish import MANIFEST, publish

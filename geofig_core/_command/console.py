@@ -14,13 +14,16 @@ _PLAIN = {"−": "-", "⁻": "-", "′": "'", "″": '"', "≈": "~", "×": "x",
 
 def _spelled(char: str) -> str:
     """A sign in ASCII: its plain form, or a Greek letter's name, or else a question mark."""
-    plain = (
-        _PLAIN.get(char) or unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
-    )
+    unaccented = unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
+    plain = _PLAIN.get(char, unaccented)
     words = unicodedata.name(char, "").split()
     if plain and "SUPERSCRIPT" in words:
         return f"^{plain}"
-    return plain or (words[-1].lower() if "GREEK" in words else "?")
+    if plain:
+        return plain
+    if "GREEK" in words:
+        return words[-1].lower()
+    return "?"
 
 
 def _respell(error: UnicodeError) -> tuple[str, int]:
@@ -47,8 +50,10 @@ def stoppable() -> Iterator[threading.Event]:
             stop.set()
             raise KeyboardInterrupt
 
-    in_main = threading.current_thread() is threading.main_thread()
-    before = {s: signal.signal(s, interrupt) for s in (signal.SIGINT, signal.SIGTERM) if in_main}
+    before = {}
+    if threading.current_thread() is threading.main_thread():  # no other may handle a signal
+        for number in (signal.SIGINT, signal.SIGTERM):
+            before[number] = signal.signal(number, interrupt)
     try:
         yield stop
     finally:

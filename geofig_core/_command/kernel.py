@@ -33,10 +33,13 @@ def manager(private: Path) -> AsyncKernelManager:
 
 def environment(private: Path, threads: int) -> dict[str, str]:
     """The kernel's variables. Empty settings replace the user's for IPython and matplotlib."""
-    (settings := private / "matplotlibrc").touch()
-    limits = ["OPENBLAS_NUM_THREADS", "DUCC0_NUM_THREADS"] if threads else []
+    settings = private / "matplotlibrc"
+    settings.touch()
+    limits = {}
+    if threads:
+        limits = {"OPENBLAS_NUM_THREADS": str(threads), "DUCC0_NUM_THREADS": str(threads)}
     return {
-        **dict.fromkeys(limits, str(threads)),
+        **limits,
         **{name: value for name, value in os.environ.items() if name not in _IGNORED},
         "SYMPY_CACHE_SIZE": "None",  # an unbounded cache saves a tenth of a derivation's time
         "IPYTHONDIR": str(private),

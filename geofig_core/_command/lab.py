@@ -13,7 +13,7 @@ import nbformat
 
 from .._home import IN_CHECKOUT, NOTEBOOKS, free_path, notebooks_in
 from .publish import copy_missing
-from .shelf import has_tag, read_notebook, select, stage
+from .shelf import about, has_tag, read_notebook, select, stage
 
 
 def _copy_in(path: Path) -> Any:
@@ -26,7 +26,7 @@ def _copy_in(path: Path) -> Any:
 
 def _release(notebook: Any) -> tuple[int, ...]:
     """The release in which a notebook last changed. Those of the first release do not say."""
-    stated = notebook.metadata.get("geofig", {}).get("release", "0.1.0")
+    stated = about(notebook).get("release", "0.1.0")
     return tuple(map(int, re.findall(r"\d+", str(stated))))
 
 
@@ -47,26 +47,25 @@ def _set_aside(path: Path) -> Path:
 
 
 def _copy(folder: Path, student: bool, update: bool) -> None:
-    older, with_solutions = [], []
+    older = []
+    with_solutions = []
     with tempfile.TemporaryDirectory(prefix="geofig-") as scratch:
         for new in stage(NOTEBOOKS, select(NOTEBOOKS, []), Path(scratch)):
             copy = _copy_in(folder / new.name)
-            is_older = copy is not None and _release(copy) < _release(read_notebook(new))
-            if student or (copy and copy.metadata.get("geofig", {}).get("student")):
+            if student or (copy and about(copy).get("student")):
                 _remove_solutions(new)
+            if copy is None:
+                continue
+            is_older = _release(copy) < _release(read_notebook(new))
             if is_older and update:
                 print(f"Your {new.name} is now {_set_aside(folder / new.name)}")
-            elif copy:
-                older += [new.name] * is_older
-                with_solutions += [new.name] * any(has_tag(c, "solution") for c in copy.cells)
+                continue
+            if is_older:
+                older.append(new.name)
+            if any(has_tag(cell, "solution") for cell in copy.cells):
+                with_solutions.append(new.name)
         copied = copy_missing(Path(scratch), folder)
-    print(f"Notebooks: {folder.resolve()} ({copied} files copied, none overwritten)")
-    if older:
-        print(
-            f"These copies are from an older release: {', '.join(older)}.\n"
-            "They still run. To get the new ones, run this command again with --update, which "
-            f"first moves yours, with your edits, to {folder / 'older'}."
-        )
+    _report(folder, copied, older)
     if student and with_solutions:
         print(
             f"These were there already, and still hold solutions: {', '.join(with_solutions)}.\n"
@@ -74,10 +73,27 @@ def _copy(folder: Path, student: bool, update: bool) -> None:
         )
 
 
+def _report(folder: Path, copied: int, older: list[str]) -> None:
+    print(f"Notebooks: {folder.resolve()} ({copied} files copied, none overwritten)")
+    if older:
+        print(
+            f"These copies are from an older release: {', '.join(older)}.\n"
+            "They still run. To get the new ones, run this command again with --update, which "
+            f"first moves yours, with your edits, to {folder / 'older'}."
+        )
+
+
+def _folder(options: argparse.Namespace) -> Path:
+    if options.folder:
+        return options.folder
+    if IN_CHECKOUT and not options.student:
+        return NOTEBOOKS
+    return Path("geofig-notebooks")
+
+
 def run(options: argparse.Namespace) -> int:
     """Copy, and then become JupyterLab."""
-    own = IN_CHECKOUT and not options.student
-    folder = options.folder or (NOTEBOOKS if own else Path("geofig-notebooks"))
+    folder = _folder(options)
     if options.student and folder.resolve() == NOTEBOOKS:
         raise ValueError("--student makes copies: give it a folder other than the notebooks' own")
     _copy(folder, options.student, options.update)

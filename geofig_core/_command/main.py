@@ -66,12 +66,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _options(words: list[str]) -> argparse.Namespace:
+    """The options. What follows ``--`` in ``geofig lab`` is JupyterLab's, and is left unparsed."""
+    for_jupyter = []
+    if "--" in words and words[0] == "lab":
+        dashes = words.index("--")
+        for_jupyter = words[dashes + 1 :]
+        words = words[:dashes]
+    return _parser().parse_args(words, argparse.Namespace(jupyter=for_jupyter))
+
+
 def main(arguments: list[str] | None = None) -> int:
     """Run the command. The status is 1 if a notebook fails, 2 for bad input, 130 if stopped."""
     tolerate_any_encoding()
-    words = sys.argv[1:] if arguments is None else arguments
-    split = words.index("--") if "--" in words and words[0] == "lab" else len(words)
-    options = _parser().parse_args(words[:split], argparse.Namespace(jupyter=words[split + 1 :]))
+    if arguments is None:
+        arguments = sys.argv[1:]
+    options = _options(arguments)
     with stoppable() as stop:
         try:
             return importlib.import_module(f".{options.command}", __package__).run(options)

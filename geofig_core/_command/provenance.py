@@ -11,17 +11,20 @@ from typing import Any
 from .._home import HOME, IN_CHECKOUT
 
 
+def _git(*words: str) -> str:
+    said = subprocess.check_output(["git", *words], cwd=HOME, stderr=subprocess.DEVNULL)
+    return said.decode().strip()
+
+
 def _commit() -> dict[str, Any]:
     """The commit of a checkout, or that which pip noted when it installed from a repository."""
     if IN_CHECKOUT and (HOME / ".git").exists():
         try:
-            commit, changes = (
-                subprocess.check_output(["git", *words], cwd=HOME, stderr=subprocess.DEVNULL)
-                for words in (["rev-parse", "HEAD"], ["status", "--porcelain", "-uno"])
-            )
+            commit = _git("rev-parse", "HEAD")
+            changes = _git("status", "--porcelain", "-uno")
         except (OSError, subprocess.CalledProcessError):
             return {"commit": None}
-        return {"commit": commit.decode().strip(), "uncommitted_changes": bool(changes)}
+        return {"commit": commit, "uncommitted_changes": bool(changes)}
     origin = metadata.distribution("geofig-core").read_text("direct_url.json") or "{}"
     return {"commit": json.loads(origin).get("vcs_info", {}).get("commit_id")}
 

@@ -11,4 +11,6 @@ def run(options: argparse.Namespace) -> int:
     """Return 1 if a notebook fails."""
     paths = select(options.folder, options.only)
     require_writable(options.folder)
-    return int(bool(execute_all(paths)))
+    if execute_all(paths):
+        return 1
+    return 0

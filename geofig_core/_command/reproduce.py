@@ -40,7 +40,8 @@ def _collect(results: Path, out: Path, frames: Path | None) -> None:
 
 def run(options: argparse.Namespace) -> int:
     """Return 1 if a notebook fails."""
-    out, source = options.out.resolve(), options.notebooks
+    out = options.out.resolve()
+    source = options.notebooks
     notebooks = select(source, options.only)
     if out == source.resolve():
         raise ValueError("--out must not be the folder of the notebooks themselves")
@@ -48,8 +49,11 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError("the book needs every notebook: leave out --only or --html")
     require_writable(out)
     with tempfile.TemporaryDirectory(prefix="geofig-") as scratch:
-        (results := Path(scratch, "results")).mkdir()
-        exports = Exports(results / "figures", Path(scratch, "frames") if options.html else None)
+        results = Path(scratch, "results")
+        results.mkdir()
+        exports = Exports(figures=results / "figures")
+        if options.html:
+            exports = Exports(figures=results / "figures", frames=Path(scratch, "frames"))
         if failed := execute_all(stage(source, notebooks, results), exports):
             print(f"\n{len(failed)} of {len(notebooks)} notebooks failed; {out} is unchanged.")
             return 1

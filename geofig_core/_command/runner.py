@@ -37,8 +37,12 @@ class Exports(NamedTuple):
 
     def variables(self, notebook: Path) -> dict[str, str]:
         """What tells a notebook's kernel of them."""
-        prefix = self.figures and self.figures / f"{notebook.name[:2]}-"
-        return {name: str(to) for name, to in ((FIGURES, prefix), (FRAMES, self.frames)) if to}
+        variables = {}
+        if self.figures:
+            variables[FIGURES] = str(self.figures / f"{notebook.name[:2]}-")
+        if self.frames:
+            variables[FRAMES] = str(self.frames)
+        return variables
 
 
 _NO_EXPORTS = Exports()
@@ -51,6 +55,11 @@ class Run:
     path: Path
     failure: str = ""
     seconds: list[float] = field(default_factory=list)  # for each code cell
+
+
+class _StartedCell(NamedTuple):
+    source: str
+    time: float
 
 
 def _save(notebook: Any, path: Path) -> None:
@@ -74,17 +83,22 @@ def execute(
     exports: Exports = _NO_EXPORTS,
 ) -> Run:
     """Run a notebook in its folder and, if every cell succeeds, save it with its outputs."""
-    run, notebook = Run(path), read_notebook(path)
-    started: list[tuple[float, Any]] = []
+    run = Run(path)
+    notebook = read_notebook(path)
+    started: list[_StartedCell] = []
+
+    def starting(cell: Any, **_: Any) -> None:
+        started.append(_StartedCell(cell.source, time.perf_counter()))
 
     def finished(**_: Any) -> None:
-        run.seconds.append(time.perf_counter() - started[-1][0])
+        run.seconds.append(time.perf_counter() - started[-1].time)
         tick()
 
     with tempfile.TemporaryDirectory(prefix="geofig-") as private:
+        kernels = kernel.manager(Path(private))
         client = NotebookClient(
             notebook,
-            km=(kernels := kernel.manager(Path(private))),
+            km=kernels,
             log=kernel.SILENT,
             resources={"metadata": {"path": str(path.parent)}},
             record_timing=False,
@@ -92,7 +106,7 @@ def execute(
             coalesce_streams=True,
             extra_arguments=list(kernel.OPTIONS),
             shutdown_kernel="immediate",
-            on_cell_execute=lambda cell, **_: started.append((time.perf_counter(), cell)),
+            on_cell_execute=starting,
             on_cell_executed=finished,
         )
         variables = kernel.environment(Path(private), threads) | exports.variables(path)
@@ -104,7 +118,7 @@ def execute(
             client.execute(cleanup_kc=True)
         except CellExecutionError as error:
             run.failure = f"{path.name}, code cell {len(started)}: {error.ename}: {error.evalue}\n"
-            run.failure += textwrap.indent(started[-1][1].source, "    ")
+            run.failure += textwrap.indent(started[-1].source, "    ")
         except RuntimeError:  # nbclient raises this kind for a death at any stage
             when = f"in code cell {len(started)}" if started else "as it started"
             run.failure = f"{path.name}: the kernel died {when}; it may have run out of memory"
@@ -126,17 +140,27 @@ def _stop(jobs: list[Future[Run]]) -> None:
         time.sleep(0.05)
 
 
+def _code_cells(path: Path) -> list[str]:
+    cells = read_notebook(path).cells
+    return [cell.source for cell in cells if cell.cell_type == "code" and cell.source]
+
+
 def execute_all(paths: list[Path], exports: Exports = _NO_EXPORTS) -> list[Run]:
     """Run notebooks with a progress bar, and report and return those that fail.
 
-    Notebook 00 waits for those whose findings it sums up.
+    The longest start first. Notebook 00 waits for those whose findings it sums up.
     """
-    cells = {path: read_notebook(path).cells for path in paths}
-    code = {p: [c.source for c in cells[p] if c.cell_type == "code" and c.source] for p in paths}
-    threads = 1 if len(paths) > 1 else 0
+    code = {path: _code_cells(path) for path in paths}
+    overviews = [path for path in paths if path.name.startswith("00")]
+    lessons = [path for path in paths if path not in overviews]
+    lessons.sort(key=lambda path: len(code[path]), reverse=True)
+    audited = [path for path in lessons if "Findings(" in "".join(code[path])]
+    threads = 0  # a lone notebook may use every core
+    if len(paths) > 1:
+        threads = 1
     jobs: dict[Path, Future[Run]] = {}
     with (
-        tqdm(total=sum(map(len, code.values())), unit="cell", mininterval=1) as bar,
+        tqdm(total=sum(map(len, code.values())), unit="cell", mininterval=1, disable=None) as bar,
         ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool,
     ):
 
@@ -148,14 +172,16 @@ def execute_all(paths: list[Path], exports: Exports = _NO_EXPORTS) -> list[Run]:
             return run
 
         try:
-            for path in sorted(paths, key=lambda p: (p.name.startswith("00"), -len(code[p]))):
-                judges = [job for p, job in jobs.items() if any("Findings(" in c for c in code[p])]
-                jobs[path] = pool.submit(work, path, judges if path.name.startswith("00") else [])
+            for path in lessons:
+                jobs[path] = pool.submit(work, path, [])
+            for path in overviews:
+                jobs[path] = pool.submit(work, path, [jobs[audit] for audit in audited])
             while wait(jobs.values(), 0.2).not_done:  # Windows interrupts no endless wait
                 pass
         finally:
             _stop(list(jobs.values()))
-    failed = [run for path in paths if (run := jobs[path].result()).failure]
+    runs = [jobs[path].result() for path in paths]
+    failed = [run for run in runs if run.failure]
     for run in failed:
         print(f"FAILED {run.failure}", file=sys.stderr)
     return failed

@@ -1,5 +1,7 @@
 """Finding, reading and staging the notebooks of a folder."""
 
+import math
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -19,7 +21,9 @@ def select(folder: Path, numbers: list[str]) -> list[Path]:
         if not any(path.name.startswith(number) for path in found):
             names = ", ".join(path.stem for path in found)
             raise ValueError(f"no notebook starts with {number!r}; there are {names}")
-    return [path for path in found if path.name.startswith(tuple(numbers) or "")]
+    if not numbers:
+        return found
+    return [path for path in found if path.name.startswith(tuple(numbers))]
 
 
 def read_notebook(path: Path) -> Any:
@@ -28,6 +32,26 @@ def read_notebook(path: Path) -> Any:
         return nbformat.read(path, as_version=4)
     except (ValueError, AttributeError, nbformat.ValidationError) as error:
         raise ValueError(f"{path.name} is not a notebook: {error}") from None
+
+
+def about(notebook: Any) -> dict[str, Any]:
+    """What a notebook's metadata tell geofig: its release, its article, its place in the course."""
+    return notebook.metadata.get("geofig", {})
+
+
+def title_of(notebook: Any) -> str:
+    """A notebook's first heading, if it has one."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and (heading := re.search("(?m)^# (.+)", cell.source)):
+            return heading[1]
+    return ""
+
+
+def in_course_order(folder: Path) -> list[Path]:
+    """A folder's notebooks as they are taught. Those that state no place come last."""
+    paths = notebooks_in(folder)
+    places = {path: about(read_notebook(path)).get("place_in_course", math.inf) for path in paths}
+    return sorted(paths, key=places.__getitem__)
 
 
 def has_tag(cell: Any, tag: str) -> bool:

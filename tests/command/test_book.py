@@ -1,81 +1,19 @@
-"""The errata, the API page and publishing. The built book is tested in test_browser.py."""
+"""The pages of the book, and publishing. The built book is tested in test_browser.py."""
 
 import importlib
 import pkgutil
 import re
 
-import nbformat
 import pytest
 from conftest import ROOT
 from sphinx.util.inventory import InventoryFile
 
 import geofig_core
-from geofig_core._command.book.errata import errata_page
-from geofig_core._command.book.errata_tex import errata_table
-from geofig_core._command.book.latex import to_latex
+from geofig_core._command.book.front_page import front_page
 from geofig_core._command.book.pages import without_sentences
 from geofig_core._command.publish import publish
-from geofig_core.presentation._records import KEY
 
 pytest_plugins = ["delivery"]
-
-FAULT = {"verdict": "corrected", "note": "A slip.", "effect": "Small.", "basis": "computed"}
-
-
-def saved(folder, *findings):
-    output = nbformat.v4.new_output("display_data", {}, metadata={KEY: list(findings)})
-    cells = [
-        nbformat.v4.new_markdown_cell("# 01 · Mass & weight"),
-        nbformat.v4.new_code_cell("", outputs=[output], id="Proof"),
-    ]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "01_trial.ipynb")
-    return folder
-
-
-@pytest.mark.parametrize(
-    ("markdown", "latex"),
-    [
-        ("5% of a_b & #2", r"5\% of a\_b \& \#2"),
-        ("**bold** *and* `x_1` [a link](a.md)", r"\textbf{bold} \emph{and} \texttt{x\_1} a link"),
-        (r"$a_1 * b_2 * c$ is $3%$, $4\%$", r"$a_1 * b_2 * c$ is $3\%$, $4\%$"),
-        ("Δγ₀²", r"\ensuremath{\Delta}\ensuremath{\gamma}\ensuremath{{}_{0}}\ensuremath{{}^{2}}"),
-        ("$25°$ < 1&nbsp;m", r"$25\ensuremath{{}^\circ}$ \ensuremath{<} 1~m"),
-        ("ᾱ, z\u0304", r"\ensuremath{\bar{\alpha}}, \ensuremath{\bar{z}}"),
-        ("геоид", r"\mbox{\fontencoding{T2A}\selectfont геоид}"),
-        ("☃", r"\ensuremath{\mbox{[U+2603]}}"),
-    ],
-)
-def test_markdown_becomes_latex(markdown, latex):
-    assert to_latex(markdown) == latex
-
-
-def test_every_sign_in_the_real_errata_has_a_latex_form():
-    table = errata_table(ROOT / "notebooks")
-    assert table.index("Faults that change a result") < table.index("Damage to the text")
-    assert not re.findall(r"\[U\+\w+\]", table)
-
-
-def test_errata_lead_with_what_changes_a_result_and_make_a_column_one_entry(tmp_path):
-    damage = {**FAULT, "kind": "text", "column": "table, g", "printed_form": "7", "right_form": "1"}
-    good = {"verdict": "confirmed", "column": "table, g", "basis": "computed"}
-    cells = [{**(good if row == 27 else damage), "item": f"table, g, {row}°"} for row in range(30)]
-    slip = {**FAULT, "item": "(2)", "kind": "slip", "printed_form": "$|x|$", "right_form": "$2x$"}
-    folder = saved(tmp_path, {"item": "(1)", "verdict": "confirmed"}, *cells, slip)
-    first, rest = errata_page(folder).split("## Damage to the text")
-    assert "[(2)](#cell-01_trial-proof)" in first and "*What it costs:* Small." in first
-    assert r"\vert x\vert $" in first
-    assert "(1)" not in first + rest
-    assert "| [table, g, 29 cells](#cell-01_trial-proof) | 0° to 26°, 28°, 29°: A slip. |" in rest
-    assert "| corrected | 1 | 29 |" in rest
-    table = errata_table(folder)
-    assert r"Mass \& weight" in table
-    assert (table.count("A slip."), table.count("Small.")) == (2, 1)
-
-
-def test_errata_of_notebooks_with_no_faults(tmp_path):
-    assert "record no findings" in errata_page(saved(tmp_path))
-    assert r"\end{longtable}" in errata_table(tmp_path)
-    assert "found no fault" in errata_page(saved(tmp_path, {"item": "(1)", "verdict": "confirmed"}))
 
 
 def test_the_book_shows_a_sentence_once():
@@ -90,6 +28,18 @@ def test_the_book_and_the_readme_list_the_whole_manual_in_one_order():
     assert sorted(listed) == sorted(path.stem for path in ROOT.glob("docs/*.md"))
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert re.findall(r"(?m)^\| \[[^]]+\]\(docs/(\S+)\.md\)", readme) == listed
+
+
+def test_the_front_page_lists_the_lessons_as_notebook_00_and_the_teachers_page_do():
+    listed = re.findall(r"notebooks/(\w+)", front_page("<course>", ROOT / "notebooks"))
+    assert listed[:2] == ["00_start_here", "09_foundations"]
+    for path in ("notebooks/00_start_here.ipynb", "docs/teaching.md"):
+        rows = re.findall(r"\| \d+ \| \[.+?(\d\d_\w+)\.ipynb", (ROOT / path).read_text("utf-8"))
+        assert list(dict.fromkeys(rows)) == listed[1:]
+
+
+def test_the_front_page_has_no_link_to_an_absent_notebook(tmp_path):
+    assert front_page("See [this](notebooks/09_foundations.ipynb).", tmp_path) == "See this."
 
 
 def test_a_new_book_clears_away_old_pages_but_not_the_users(tmp_path):

@@ -19,7 +19,7 @@ record, x = Findings(), sp.Symbol("x")
 GOOD = """
 record.confirmed("(1)", x**2 - 1, (x - 1) * (x + 1))
 record.corrected("(2)", x, 2 * x, (x**2).diff(x), note="A 2 is lost.", effect="Half the slope.",
-                 kind="slip", quote="x")
+                 kind="slip", quote="x", size=0.5)
 plt.plot([0, 1])
 plots.show("straight-line")
 slider(lambda k=1: plt.plot([0, k]), k=("slope", [1, 2]))
@@ -65,7 +65,9 @@ def test_reproduce_writes_findings_and_keeps_an_edited_notebook(tmp_path, capsys
         "x",
     ]
     assert found.iloc[1].tolist() == row
-    assert r"\emph{Effect:} Half the slope." in (out / "errata.tex").read_text(encoding="utf-8")
+    assert r"\emph{What it costs} & Half the slope." in (out / "errata.tex").read_text(
+        encoding="utf-8"
+    )
     assert not (out / "book").exists()
     first = (out / "01_trial.ipynb").read_text(encoding="utf-8")
     assert "image/png" in first
@@ -93,8 +95,7 @@ def test_a_spoiled_table_cell_fails_the_run(tmp_path, capsys):
 
 def test_a_kernel_that_dies_gets_one_line(tmp_path, capfd):
     assert main(["refresh", str(folder_with(tmp_path, "import os", "os._exit(1)"))]) == 1
-    said = [line for line in capfd.readouterr().err.splitlines() if line and "cell/s" not in line]
-    [line] = [line for line in said if "s/cell" not in line]
+    [line] = capfd.readouterr().err.splitlines()  # and no progress bar, as this is no terminal
     assert "01_trial.ipynb: the kernel died in code cell 2" in line
 
 

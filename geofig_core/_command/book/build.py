@@ -8,8 +8,9 @@ import tempfile
 from pathlib import Path
 
 from ..._home import notebooks_in
-from .errata import errata_page
-from .pages import with_contents, write_page
+from .errata_page import errata_page
+from .front_page import front_page
+from .pages import CONTENTS, before_first_section, is_long, write_page
 
 _TEMPLATE = Path(__file__).parent / "template"
 
@@ -27,9 +28,14 @@ def _gather(notebooks: Path, docs: Path, frames: Path, source: Path) -> None:
     for path in notebooks_in(notebooks):
         shutil.copyfile(path, source / "downloads" / path.name)
         write_page(path, source / "notebooks" / path.name, frames)
-    pages = {page: page.read_text(encoding="utf-8") for page in source.glob("docs/*.md")}
-    for page, text in (pages | {source / "errata.md": errata_page(notebooks)}).items():
-        page.write_text(with_contents(text, text, always=page.stem == "errata"), encoding="utf-8")
+    for page in source.glob("docs/*.md"):
+        text = page.read_text(encoding="utf-8")
+        if is_long(text):
+            page.write_text(before_first_section(text, CONTENTS), encoding="utf-8")
+    errata = before_first_section(errata_page(notebooks), CONTENTS)
+    (source / "errata.md").write_text(errata, encoding="utf-8")
+    template = (source / "index.md").read_text(encoding="utf-8")
+    (source / "index.md").write_text(front_page(template, notebooks), encoding="utf-8")
 
 
 def build_book(notebooks: Path, docs: Path, frames: Path, target: Path) -> str:

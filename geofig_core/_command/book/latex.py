@@ -14,11 +14,17 @@ _RESERVED = {char: rf"\{char}" for char in "%&_#${}"} | {
     "^": r"\textasciicircum{}",
     **{char: rf"\ensuremath{{{char}}}" for char in "<>|"},
 }
-_NAMES = """times cdot pm mp approx sim ne equiv propto le ge ll gg to leftrightarrow infty partial
-nabla int iint oint sum surd ldots varepsilon varphi phi vartheta lambda Lambda mu ell"""
-_SIGNS = dict(
-    zip("×·±∓≈∼≠≡∝≤≥≪≫→↔∞∂∇∫∬∮∑√…εφϕϑλΛµℓ", (rf"\{n}" for n in _NAMES.split()), strict=True)
-) | {"−": "-", "°": r"{}^\circ", "′": "{}'", "″": "{}''", "\u2009": r"\,", "\u202f": r"\,"}
+_SIGNS = {
+    "×": r"\times", "·": r"\cdot", "±": r"\pm", "∓": r"\mp", "−": "-", "√": r"\surd",
+    "≈": r"\approx", "∼": r"\sim", "≠": r"\ne", "≡": r"\equiv", "∝": r"\propto",
+    "≤": r"\le", "≥": r"\ge", "≪": r"\ll", "≫": r"\gg", "→": r"\to", "↔": r"\leftrightarrow",
+    "∞": r"\infty", "∂": r"\partial", "∇": r"\nabla", "…": r"\ldots",
+    "∫": r"\int", "∬": r"\iint", "∮": r"\oint", "∑": r"\sum",
+    "ε": r"\varepsilon", "φ": r"\varphi", "ϕ": r"\phi", "ϑ": r"\vartheta",
+    "λ": r"\lambda", "Λ": r"\Lambda", "µ": r"\mu", "ℓ": r"\ell",
+    "°": r"{}^\circ", "′": "{}'", "″": "{}''", "\u2009": r"\,", "\u202f": r"\,",
+}  # fmt: skip
+_SCRIPTS = {"<super>": "{}^{%s}", "<sub>": "{}_{%s}", "<fraction>": "{%s}"}
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0307": "dot"}
 _PUNCTUATION = {"\xa0": "~", "–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''"}
 
@@ -28,9 +34,9 @@ def _symbol(char: str) -> str:
     if char.isascii() or char in _SIGNS:
         return _SIGNS.get(char, char)
     kind, *codes = unicodedata.decomposition(char).split() or [""]
-    if kind in ("<super>", "<sub>", "<fraction>"):
+    if kind in _SCRIPTS:
         parts = "".join(_symbol(c) for c in unicodedata.normalize("NFKC", char).replace("⁄", "/"))
-        return {"<super>": "{}^{%s}", "<sub>": "{}_{%s}", "<fraction>": "{%s}"}[kind] % parts
+        return _SCRIPTS[kind] % parts
     if codes and (accent := _ACCENTS.get(chr(int(codes[0], 16)))):
         return rf"\{accent}{{{_symbol(chr(int(kind, 16)))}}}"
     if "α" <= char <= "ω" and char not in "ος":
@@ -63,7 +69,8 @@ def to_latex(markdown: str) -> str:
             parts.append(r"\newline ")
         else:
             text = "".join(_RESERVED.get(char, char) for char in token.content)
-            text = rf"\texttt{{{text}}}" if token.type == "code_inline" else text
+            if token.type == "code_inline":
+                text = rf"\texttt{{{text}}}"
             parts.append(_MARKUP.get(token.type, text))
     foreign = rf"(?P<russian>[Ѐ-џ]+)|\w[{''.join(_ACCENTS)}]|[^\x00-\x7f]"
     return re.sub(foreign, _unicode, "".join(parts))

@@ -13,11 +13,10 @@ import nbformat
 from ..._exports import frames_name
 from ...presentation._exercises import KEY as CHECK
 from ..shelf import has_tag, read_notebook
-from .errata import anchor
 
 _AUDIT = "## The audit"
 _LONG = 4  # sections
-_CONTENTS = """```{contents} On this page
+CONTENTS = """```{contents} On this page
 :local:
 :depth: 1
 :backlinks: none
@@ -25,11 +24,20 @@ _CONTENTS = """```{contents} On this page
 ```"""
 
 
-def with_contents(text: str, whole: str, download: str = "", always: bool = False) -> str:
-    """Put the contents of a long page, and a link, before the first section of its opening text."""
-    added = [download, _CONTENTS * (always or len(re.findall("(?m)^## ", whole)) >= _LONG)]
-    start = found.start() if (found := re.search("(?m)^## ", text)) else len(text)
-    return "\n\n".join(filter(None, [text[:start].rstrip(), *added, text[start:]]))
+def anchor(notebook: str, cell: str) -> str:
+    """The label of a notebook's cell in the book."""
+    return f"cell-{notebook}-{cell}".lower()
+
+
+def is_long(text: str) -> bool:
+    """Whether a page has so many sections that it needs a table of contents."""
+    return len(re.findall("(?m)^## ", text)) >= _LONG
+
+
+def before_first_section(text: str, block: str) -> str:
+    """Put a block of Markdown at the end of a page's opening."""
+    opening, heading, rest = text.partition("\n## ")
+    return f"{opening.rstrip()}\n\n{block}\n{heading}{rest}"
 
 
 def _is_say(node: ast.Expr) -> bool:
@@ -44,17 +52,22 @@ def without_sentences(source: str) -> str:
         return source
     lines = source.split("\n")
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Expr) and _is_say(node)]
-    for node in sorted(calls, key=lambda node: -node.lineno):
-        before = lines[node.lineno - 1].encode()[: node.col_offset].decode()
-        lines[node.lineno - 1 : node.end_lineno] = [f"{before}say(...)"] * bool(before)
+    for node in sorted(calls, key=lambda node: node.lineno, reverse=True):
+        first = node.lineno - 1
+        indent = lines[first].encode()[: node.col_offset].decode()
+        del lines[first : node.end_lineno]
+        if indent:  # a loop or a branch must keep a body
+            lines.insert(first, f"{indent}say(...)")
     return "\n".join(lines).strip("\n")
 
 
 def _slider(output: Any, frames: Path) -> Any:
     """A figure that had sliders, as range inputs over the frames that were drawn for it."""
     picture = output.get("data", {}).get("image/png")
-    name = frames_name(base64.b64decode(picture)) if picture else ""
-    if not name or not (frames / name).is_dir():
+    if not picture:
+        return output
+    name = frames_name(base64.b64decode(picture))
+    if not (frames / name).is_dir():
         return output
     controls = json.loads((frames / name / "controls.json").read_text(encoding="utf-8"))
     inputs = [
@@ -86,11 +99,13 @@ def _show_code(cell: Any, frames: Path, in_audit: bool) -> None:
 
 def write_page(source: Path, target: Path, frames: Path) -> None:
     """Copy a notebook for the book: with anchors, contents, live sliders and a folded audit."""
-    notebook, in_audit = read_notebook(source), False
+    notebook = read_notebook(source)
+    in_audit = False
     cells: list[Any] = []
     prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
     for cell in notebook.cells:
-        in_audit |= cell.cell_type == "markdown" and cell.source.startswith(_AUDIT)
+        if cell.cell_type == "markdown" and cell.source.startswith(_AUDIT):
+            in_audit = True
         if cell.cell_type == "code":
             if "id" in cell:
                 cells.append(nbformat.v4.new_markdown_cell(f"({anchor(source.stem, cell.id)})="))
@@ -98,6 +113,8 @@ def write_page(source: Path, target: Path, frames: Path) -> None:
         cells.append(cell)
     if prose and prose[0].source.startswith("# "):
         link = f"{{download}}`Download this notebook <../downloads/{source.name}>`"
-        prose[0].source = with_contents(prose[0].source, "\n".join(c.source for c in prose), link)
+        prose[0].source = before_first_section(prose[0].source, link)
+        if is_long("\n".join(cell.source for cell in prose)):
+            prose[0].source = before_first_section(prose[0].source, CONTENTS)
     notebook.cells = cells
     nbformat.write(notebook, target)
