@@ -17,7 +17,7 @@ from .._inputs.grids import RegularGrid
 from .._inputs.units import MGAL
 from ..numerics._analysis import analyse, even_latitudes
 from ..numerics._datum import checked_difference
-from ..numerics._synthesis import THREADS, degree_of, degrees_and_orders
+from ..numerics._packed import THREADS, degree_of, degrees_and_orders
 from ..numerics.ellipsoid import GRS80, as_ellipsoid, geocentric, geodetic_latitude, normal_gravity
 from ..numerics.harmonics import Harmonics, packed
 

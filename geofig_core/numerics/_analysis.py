@@ -8,7 +8,7 @@ from scipy import fft
 
 from .._inputs.arrays import Array
 from .._inputs.grids import RegularGrid
-from ._synthesis import THREADS
+from ._packed import THREADS
 
 
 def even_latitudes(rows: int, poles: bool) -> Array:

@@ -8,37 +8,19 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .._inputs.arrays import Array, as_numbers, labelled
+from .._inputs.arrays import Array, as_numbers
 from .._inputs.caution import warn
-from .._inputs.grids import DIMS
-from .._inputs.units import ARCSECOND, MGAL
+from .._inputs.units import MGAL
+from ._field_layout import Layout
+from ._functionals import Disturbance, functionals
 from ._synthesis import grid_axis, synthesize
-from .ellipsoid import (
-    GRS80,
-    as_ellipsoid,
-    geocentric,
-    normal_field,
-    normal_gravity,
-    normal_gravity_gradient,
-    normal_zonals,
-)
+from .ellipsoid import GRS80, as_ellipsoid, geocentric, normal_zonals
 from .harmonics import Harmonics, packed
-
-_UNITS = {
-    "potential": "m2/s2",
-    "gravity": "mGal",
-    "disturbing_potential": "m2/s2",
-    "height_anomaly": "m",
-    "gravity_anomaly": "mGal",
-    "gravity_disturbance": "mGal",
-    "xi": "arcsec",
-    "eta": "arcsec",
-}
-_COORDINATE_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east", "height": "m"}
 
 # The permanent tide's part of the normalised C20, counted from the tide-free value. The direct
 # part is A0·H0 of the IERS Conventions (2010), section 6.2.2; the Earth yields by k20 times it.
-_PERMANENT_TIDE, _LOVE_NUMBER = 4.4228e-8 * -0.31460, 0.30190
+_PERMANENT_TIDE = 4.4228e-8 * -0.31460
+_LOVE_NUMBER = 0.30190
 TIDE_IN_C20 = {
     "tide_free": 0.0,
     "zero_tide": _LOVE_NUMBER * _PERMANENT_TIDE,
@@ -75,13 +57,15 @@ class GravityModel:
         for key in ("gm", "radius"):
             if not 0 < getattr(self, key) < math.inf:
                 raise ValueError(f"{key} must be a positive number, got {getattr(self, key)}")
-        if self.tide_system not in (known := [*TIDE_IN_C20, "unknown"]):
+        known = [*TIDE_IN_C20, "unknown"]
+        if self.tide_system not in known:
             raise ValueError(f"tide_system must be one of {known}, got {self.tide_system!r}")
         for key in ("c", "s"):
             array = as_numbers(getattr(self, key), key).copy()
             if array.ndim != 2 or not array.size or array.shape != np.shape(self.c)[::-1]:
                 raise ValueError(f"c and s must be square and alike, but {key} is {array.shape}")
-            if np.isnan(array).any() or np.triu(array, 1).any() or len(array) != len(array.T):
+            is_triangular = len(array) == len(array.T) and not np.triu(array, 1).any()
+            if np.isnan(array).any() or not is_triangular:
                 raise ValueError(f"{key} must be indexed [n, m], with no NaN and zeros for m > n")
             array.flags.writeable = False
             object.__setattr__(self, key, array)
@@ -135,13 +119,14 @@ class GravityModel:
         """
         ellipsoid = as_ellipsoid(ellipsoid)
         _check_belongs(self, ellipsoid)
-        a, e2 = ellipsoid.semimajor_axis, ellipsoid.flattening * (2 - ellipsoid.flattening)
-        if e2 > 0.4:
-            raise ValueError("the ellipsoid is too flat for spherical harmonics to converge on it")
-        # At the poles the normal field's series falls by e²/(1 − e²) every two degrees.
-        top = max(self.max_degree, 2 * math.ceil(-18 / math.log10(max(e2 / (1 - e2), 1e-9))))
+        a = ellipsoid.semimajor_axis
+        top = max(self.max_degree, _last_normal_degree(ellipsoid))
         scale = self.gm / a * (self.radius / a) ** np.arange(self.max_degree + 1)[:, None]
-        c, s = (np.pad(part * scale, (0, top - self.max_degree)) for part in (self.c, self.s))
+        held = np.s_[: self.max_degree + 1, : self.max_degree + 1]
+        c = np.zeros((top + 1, top + 1))
+        s = np.zeros((top + 1, top + 1))
+        np.multiply(self.c, scale, out=c[held])
+        np.multiply(self.s, scale, out=s[held])
         c[:, 0] -= ellipsoid.geocentric_grav_const / a * normal_zonals(top, ellipsoid)
         return Harmonics.from_coefficients(c, s)
 
@@ -196,47 +181,36 @@ class GravityModel:
         30.5 m
         """
         ellipsoid = as_ellipsoid(ellipsoid)
-        (phi, lam, h), dims, coords = _layout(latitude, longitude, height)
-        # On a grid at one height, the normal field is needed once a row.
-        axis = grid_axis(phi, lam, h)
-        if axis is not None:
-            phi, h = phi.take([0], 1 - axis), h.take([0], 1 - axis)
-        spherical, radius = geocentric(phi, h, ellipsoid)
-        where = np.broadcast_arrays(spherical, lam, radius / ellipsoid.semimajor_axis)
-        alm = packed(self.disturbing_harmonics(ellipsoid))
-        sums = synthesize(alm, where[0], where[1], where[2], gradient=True)
-        if self.tide_system == "mean_tide" and self.max_degree >= 2:
-            sums = sums + _direct_tide(self, where[0], where[2] * ellipsoid.semimajor_axis)
-        t, *gradient = sums
-        meridional, east, radial = (part / (radius * MGAL) for part in gradient)
-        tilt = np.radians(phi - spherical)
-        north = meridional * np.cos(tilt) - radial * np.sin(tilt)
-        up = meridional * np.sin(tilt) + radial * np.cos(tilt)
+        points = Layout.of(latitude, longitude, height)
+        latitude, longitude, height = points.latitude, points.longitude, points.height
+        axis = grid_axis(latitude, longitude, height)
+        if axis is not None:  # on a level grid, the normal field is needed only once a row
+            latitude = latitude.take([0], 1 - axis)
+            height = height.take([0], 1 - axis)
 
-        normal = normal_field(phi, h, ellipsoid)
-        gamma = np.hypot(normal.north, normal.up)
-        # Turn to the frame of the normal plumb line, from which deflections are counted.
-        down = gamma + (north * normal.north + up * normal.up) / gamma
-        north = (up * normal.north - north * normal.up) / gamma
-        gravity = np.sqrt(down**2 + north**2 + east**2)
-        zeta = t / (gamma * MGAL)
-        if linear:
-            disturbance = down - gamma
-            anomaly = disturbance + zeta * normal_gravity_gradient(phi, h, ellipsoid)
-        else:
-            disturbance = gravity - gamma
-            telluroid = h - zeta / (1 + zeta / radius)  # γ grows on the way down
-            anomaly = gravity - normal_gravity(phi, telluroid, ellipsoid)
-        xi = np.arctan2(-north, down) / ARCSECOND
-        eta = np.arcsin(-east / gravity) / ARCSECOND
-        values = (normal.potential + t, gravity, t, zeta, anomaly, disturbance, xi, eta)
-        return xr.Dataset(
-            {
-                name: (dims, value, {"units": units})
-                for (name, units), value in zip(_UNITS.items(), values, strict=True)
-            },
-            coords,
-            {"model": self.name, "tide_system": self.tide_system, "ellipsoid": ellipsoid.name},
+        disturbance = self._disturbance(latitude, longitude, height, ellipsoid)
+        quantities = functionals(disturbance, latitude, height, ellipsoid, linear)
+        attrs = {"model": self.name, "tide_system": self.tide_system, "ellipsoid": ellipsoid.name}
+        return points.dataset(quantities, attrs)
+
+    def _disturbance(
+        self, latitude: Array, longitude: Array, height: Array, ellipsoid: boule.Ellipsoid
+    ) -> Disturbance:
+        """Sum the series of T and its gradient, and turn that to the ellipsoid's normal."""
+        spherical, radius = geocentric(latitude, height, ellipsoid)
+        tilt = np.radians(latitude - spherical)
+        spherical, longitude, radius = np.broadcast_arrays(spherical, longitude, radius)
+        alm = packed(self.disturbing_harmonics(ellipsoid))
+        relative_radius = radius / ellipsoid.semimajor_axis
+        sums = synthesize(alm, spherical, longitude, relative_radius, gradient=True)
+        if self.tide_system == "mean_tide" and self.max_degree >= 2:
+            sums += _direct_tide(self, spherical, radius)
+        meridional, east, radial = sums[1:] / (radius * MGAL)
+        return Disturbance(
+            potential=sums[0],
+            north=meridional * np.cos(tilt) - radial * np.sin(tilt),
+            east=east,
+            up=meridional * np.sin(tilt) + radial * np.cos(tilt),
         )
 
 
@@ -260,33 +234,23 @@ def _check_belongs(model: GravityModel, ellipsoid: boule.Ellipsoid) -> None:
         )
 
 
+def _last_normal_degree(ellipsoid: boule.Ellipsoid) -> int:
+    """The degree at which the normal field's series has fallen to 1e-18."""
+    e2 = ellipsoid.flattening * (2 - ellipsoid.flattening)
+    if e2 > 0.4:
+        raise ValueError("the ellipsoid is too flat for spherical harmonics to converge on it")
+    ratio = max(e2 / (1 - e2), 1e-9)  # of one even degree to the last, at the poles
+    return 2 * math.ceil(-18 / math.log10(ratio))
+
+
 def _direct_tide(model: GravityModel, latitude: Array, radius: Array) -> Array:
     """What to add to a synthesis, which let the direct tide fall as 1/r³ where it grows as r²."""
-    ratio, phi = radius / model.radius, np.radians(latitude)
-    size = model.gm / model.radius * _PERMANENT_TIDE * 5**0.5
-    zonal, change = size * (1.5 * np.sin(phi) ** 2 - 0.5), ratio**2 - ratio**-3
-    north, up = 1.5 * size * np.sin(2 * phi) * change, zonal * (2 * ratio**2 + 3 * ratio**-3)
-    return np.stack([zonal * change, north, 0 * north, up])
-
-
-def _layout(*given: ArrayLike) -> tuple[tuple[Array, ...], tuple, dict]:
-    """Broadcast latitude, longitude and height, and choose the result's dimensions."""
-    arrays, labels, named = labelled(latitude=given[0], longitude=given[1], height=given[2])
-    coords: dict = dict(named)
-    if labels is not None:  # the dimensions go in the order in which the arguments bring them
-        dims = tuple(dict.fromkeys(dim for v in given for dim in getattr(v, "dims", ())))
-        arrays = tuple(array.transpose([labels.index(dim) for dim in dims]) for array in arrays)
-    else:
-        phi, lam, _ = arrays
-        axis, coords = grid_axis(phi, lam), {}
-        dims = ("point",) if phi.ndim == 1 else tuple(f"dim_{i}" for i in range(phi.ndim))
-        if axis is not None:
-            dims = DIMS[::-1] if axis else DIMS
-            coords = {"latitude": phi.take(0, 1 - axis), "longitude": lam.take(0, axis)}
-            coords = {k: (k, v, {"units": _COORDINATE_UNITS[k]}) for k, v in coords.items()}
-    for (key, units), array in zip(_COORDINATE_UNITS.items(), arrays, strict=True):
-        if key == "height" and not np.ndim(given[2]):
-            coords[key] = ((), float(as_numbers(given[2], "height", "m")), {"units": units})
-        elif key not in dims:
-            coords[key] = (dims, array.copy(), {"units": units})
-    return arrays, dims, coords
+    phi = np.radians(latitude)
+    amplitude = model.gm / model.radius * _PERMANENT_TIDE * 5**0.5
+    zonal = amplitude * (1.5 * np.sin(phi) ** 2 - 0.5)  # P₂(sin Φ)
+    zonal_slope = amplitude * 1.5 * np.sin(2 * phi)
+    ratio = radius / model.radius
+    change = ratio**2 - ratio**-3
+    change_slope = 2 * ratio**2 + 3 * ratio**-3  # by ln r
+    east = np.zeros_like(zonal)
+    return np.stack([zonal * change, zonal_slope * change, east, zonal * change_slope])

@@ -1,53 +1,55 @@
-"""Sums of solid spherical harmonics on ducc0, at any points and radii.
+"""Sums of solid spherical harmonics at any points, by the cheapest of three routes.
 
-ducc0 works on one sphere. Within a band of radii, the factor (R/r)^(n+1) is a short Chebyshev
-series in ln r whose coefficients are Bessel functions of the degree, so a few transforms on the
-band's middle sphere serve every point in it.
+Each route finds the terms of a `RadialSeries` on the sphere, and all are equally accurate.
 
-Coefficients are in ducc0's form: complex, orthonormal, packed by order and then by degree.
+- Points in one region take a polynomial over their box.
+- The rows of a level grid, and a few scattered points, are summed along their own parallels.
+- Many scattered points take ducc0's transform of the whole sphere.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import ducc0
 import numpy as np
-from scipy import special
 
 from .._inputs.arrays import Array
+from ._packed import THREADS, sum_orders, waves
+from ._radial_series import RadialSeries, Spectrum, Term, shells
+from ._regional_series import Region
 
-THREADS = 0  # all that ducc0 may use; DUCC0_NUM_THREADS limits them
-_ACCURACY = 1e-11  # relative to the sum of the degree amplitudes
-# Half-width of a band, in e-foldings of the highest degree. Rings cost the same in any number
-# of bands, so theirs are narrow; scattered points pay for a whole transform in each.
-_RING_BAND, _SCATTER_BAND = 0.5, 4.0
+# The thickness of a shell, in e-foldings of the highest degree. Parallels cost the same in any
+# number of shells, so theirs are thin; the other routes pay for whole transforms in each.
+_THIN_SHELL = 1.0
+_THICK_SHELL = 8.0
 
-
-def degree_of(alm: Array) -> int:
-    """The highest degree of a packed array."""
-    return (math.isqrt(8 * alm.size + 1) - 3) // 2
-
-
-def degrees_and_orders(max_degree: int) -> tuple[Array, Array]:
-    """The degree and the order of each packed entry."""
-    order, degree = np.triu_indices(max_degree + 1)
-    return degree, order
+# Measured costs, counted in multiplications within a large product of matrices.
+_PARALLEL_COST = 3  # times n², for the Fourier coefficients of one component on one parallel
+_POINT_COST = 5000  # for one component at one point, from a transform of the whole sphere
 
 
-def degree_amplitudes(alm: Array, degree: Array) -> Array:
-    """The rms over the sphere of each degree."""
-    power = 2 * np.abs(alm) ** 2
-    power[: degree_of(alm) + 1] /= 2
-    return np.sqrt(np.bincount(degree, power) / (4 * np.pi))
+class _Points(NamedTuple):
+    """Arrays of one shape, with the angles in radians."""
+
+    colatitude: Array
+    longitude: Array
+    log_radius: Array
+
+    def select(self, index: Array) -> "_Points":
+        return _Points(*(coordinate[index] for coordinate in self))
+
+
+def _is_constant(values: Array, axis: int) -> bool:
+    return bool((values == values.take([0], axis)).all())
 
 
 def grid_axis(latitude: Array, longitude: Array, *along_latitude: Array) -> int | None:
     """The axis along which latitude runs, if the broadcast points form a grid."""
-    if latitude.ndim == 2 and latitude.size:
-        for axis in (0, 1):
-            rows = all((v == v.take([0], 1 - axis)).all() for v in (latitude, *along_latitude))
-            if rows and (longitude == longitude.take([0], axis)).all():
-                return axis
+    if latitude.ndim != 2 or not latitude.size:
+        return None
+    for axis in (0, 1):
+        has_rows = all(_is_constant(values, 1 - axis) for values in (latitude, *along_latitude))
+        if has_rows and _is_constant(longitude, axis):
+            return axis
     return None
 
 
@@ -60,133 +62,138 @@ def synthesize(
     The first axis of the result holds the value and, with `gradient`, its derivatives along
     north, east and up, each times the radius. Points with a NaN coordinate give NaN.
     """
-    theta, lam, level = np.radians(90 - latitude), np.radians(longitude % 360), np.log(radius)
-    count = 4 if gradient else 1
-    axis = grid_axis(theta, lam, level)
-    if axis is not None:
-        theta, lam, level = theta.take(0, 1 - axis), lam.take(0, axis), level.take(0, 1 - axis)
-        result = np.empty((count, theta.size, lam.size))
-        for rows, series in _bands(alm, level, _RING_BAND):
-            result[:, rows] = _along_parallels(series.on_rings(theta[rows], gradient), lam)
-        return result.swapaxes(1, 2) if axis else result
+    points = _Points(np.radians(90 - latitude), np.radians(longitude % 360), np.log(radius))
+    spectrum = Spectrum.of(alm)
+    result = np.full((4 if gradient else 1, *latitude.shape), np.nan)
+    known = np.isfinite(points.colatitude + points.longitude + points.log_radius)
+    if not known.any():
+        return result
 
-    result = np.full((count, theta.size), np.nan)
-    known = np.flatnonzero(np.isfinite(theta + lam + level))
-    theta, lam, level = (v.ravel()[known] for v in (theta, lam, level))
-    for points, series in _bands(alm, level, _SCATTER_BAND):
-        result[:, known[points]] = series.at_points(theta[points], lam[points], gradient)
-    return result.reshape(count, *latitude.shape)
+    is_table = known.ndim == 2 and known.all()
+    if is_table and _is_constant(points.longitude, axis=1):
+        return _on_meridians(spectrum, points, gradient)
+    if is_table and _is_constant(points.longitude, axis=0):
+        transposed = _Points(*(coordinate.T for coordinate in points))
+        return _on_meridians(spectrum, transposed, gradient).swapaxes(1, 2)
+    column = _Points(*(coordinate[known][:, None] for coordinate in points))
+    result[:, known] = _on_meridians(spectrum, column, gradient)[..., 0]
+    return result
 
 
-class _Band:
-    """The Chebyshev series in ln r for points at nearly one radius."""
+def _on_meridians(spectrum: Spectrum, points: _Points, gradient: bool) -> Array:
+    """Choose the route for a table of points in which each row lies on one meridian."""
+    spectrum = spectrum.above(points.log_radius.min())
+    is_level_grid = _is_constant(points.colatitude, 0) and _is_constant(points.log_radius, 0)
 
-    def __init__(self, alm: Array, degree: Array, amplitude: Array, level: Array) -> None:
-        self.alm, self.degree, self.lmax = alm, degree, amplitude.size - 1
-        self.middle, self.half = (level.max() + level.min()) / 2, np.ptp(level) / 2
-        self.position = (level - self.middle) / (self.half or 1)
-        power = np.arange(1, self.lmax + 2)
-        k = np.arange(40)[:, None]
-        decay = np.exp(-power * self.middle)
-        factors = special.iv(k, power * self.half) * decay * np.where(k, 2, 1) * (-1.0) ** k
-        # Weighted by degree, so that the gradient is as accurate as the value.
-        size = np.abs(factors) @ (amplitude * power)
-        terms = max(1, int((size > _ACCURACY * size[0]).sum()))
-        self.factors, self.power, self.decay = factors[:terms], power, decay
-        # A small term needs fewer correct digits.
-        shrinkage = size[0] / np.maximum(size[:terms], 1e-300)
-        self.accuracy = np.clip(_ACCURACY * shrinkage, _ACCURACY, 1e-3)
+    if np.ptp(points.log_radius) <= spectrum.thickness(_THICK_SHELL):
+        region = Region(points.colatitude, points.longitude[:, 0], spectrum.max_degree)
+        if _is_cheaper(region, is_level_grid, gradient):
+            series = RadialSeries(spectrum, points.log_radius, gradient)
+            return region.evaluate(series, points.log_radius)
+    if is_level_grid:
+        return _level_grid(spectrum, points, gradient)
+    return _scattered(spectrum, points, gradient)
 
-    def _sum(self, transform: Callable[..., Array], gradient: bool, ring: bool) -> Array:
-        """Sum the series with `transform(accuracy, **options)`."""
-        position = self.position[:, None] if ring else self.position
-        terms = zip(self.factors, self.accuracy, strict=True)
-        value = horizontal = radial = np.zeros(1)
-        if gradient:  # the value is then that on the middle sphere plus the integrated slope
-            value = transform(_ACCURACY, alm=(self.alm * self.decay[self.degree])[None], spin=0)
-        for k, (factor, accuracy) in enumerate(terms):
-            basis = np.polynomial.Chebyshev.basis(k)
-            alm, weight = (self.alm * factor[self.degree])[None], basis(position)
-            if gradient:
-                slope = transform(accuracy, alm=-alm * self.power[self.degree], spin=0)
-                radial = radial + slope * weight
-                value += slope * (self.half * basis.integ(lbnd=0)(position))
-                horizontal = (
-                    horizontal + transform(accuracy, alm=alm, spin=1, mode="DERIV1") * weight
-                )
-            else:
-                value = value + transform(accuracy, alm=alm, spin=0) * weight
-        if not gradient:
+
+def _is_cheaper(region: Region, is_level_grid: bool, gradient: bool) -> bool:
+    """Whether the region's polynomial costs less than the route that would be taken without it."""
+    components = 3 if gradient else 1
+    parallel_cost = _PARALLEL_COST * region.max_degree**2
+    meridians, rows = region.colatitude.shape
+    if is_level_grid:
+        without = rows * (parallel_cost + 2 * region.max_degree * meridians)
+    else:
+        parallels = min(meridians * rows, region.max_degree)
+        without = parallels * parallel_cost + meridians * rows * _POINT_COST
+    # The polynomial gets all its components from one transform.
+    polynomial = region.down.size * parallel_cost + components * region.multiplications
+    return polynomial < components * without
+
+
+def _with_slopes(value: Array, south_and_east: Array) -> Array:
+    south, east = south_and_east
+    return np.stack([value[0], -south, east])
+
+
+def _on_parallels(series: RadialSeries, colatitude: Array, log_radius: Array) -> Array:
+    """The field's Fourier coefficients in longitude, by component, parallel and order."""
+    options = {"lmax": series.spectrum.max_degree, "theta": colatitude, "nthreads": THREADS}
+
+    def transform(term: Term) -> Array:
+        value = ducc0.sht.alm2leg(alm=term.alm[None], spin=0, **options)
+        if not term.needs_slopes:
             return value
-        south, east = horizontal
-        return np.stack([value[0], -south, east, radial[0]])
+        slopes = ducc0.sht.alm2leg(alm=term.alm[None], spin=1, mode="DERIV1", **options)
+        return _with_slopes(value, slopes)
 
-    def on_rings(self, theta: Array, gradient: bool) -> Array:
-        """Fourier coefficients in longitude, by component, ring and order."""
-
-        def transform(_accuracy: float, **options: object) -> Array:
-            return ducc0.sht.alm2leg(lmax=self.lmax, theta=theta, nthreads=THREADS, **options)
-
-        return self._sum(transform, gradient, ring=True)
-
-    def at_points(self, theta: Array, lam: Array, gradient: bool) -> Array:
-        """Values by component and point."""
-        if theta.size <= self.lmax:  # cheaper as one ring a point
-            return (self.on_rings(theta, gradient) * _waves(lam, self.lmax + 1)).real.sum(-1)
-        where = np.column_stack([theta, lam])
-
-        def transform(accuracy: float, **options: object) -> Array:
-            return ducc0.sht.synthesis_general(
-                lmax=self.lmax, loc=where, epsilon=accuracy, nthreads=THREADS, **options
-            )
-
-        return self._sum(transform, gradient, ring=False)
+    return series.sum(map(transform, series.terms()), log_radius[:, None])
 
 
-def _bands(alm: Array, level: Array, width: float) -> Iterator[tuple[Array, _Band]]:
-    """Group points by ln r, from the lowest up, dropping the degrees that have died away."""
-    lmax = max(degree_of(alm), 1)  # ducc0's gradient needs degree 1
-    if alm.size == 1:
-        alm = np.append(alm, [0, 0])
-    degree = degrees_and_orders(lmax)[0]
-    amplitude, power = degree_amplitudes(alm, degree), np.arange(1, lmax + 2)
-    rank = np.argsort(level, kind="stable")
-    ordered, start = level[rank], 0
-    while start < level.size:
-        if -ordered[start] * (lmax + 1) > 200:
-            raise ValueError(
-                f"a point lies at {np.exp(ordered[start]):.3g} of the model's radius, where a "
-                f"series to degree {lmax} has no meaning; check the heights and the ellipsoid"
-            )
-        size = amplitude * power * np.exp(-power * ordered[start])
-        top = max(1, np.flatnonzero(size >= 1e-3 * _ACCURACY * size.max())[-1])
-        stop = int(np.searchsorted(ordered, ordered[start] + 2 * width / (top + 1), "right"))
-        members, kept = np.sort(rank[start:stop]), degree <= top
-        yield members, _Band(alm[kept], degree[kept], amplitude[: top + 1], level[members])
-        start = stop
+def _from_whole_sphere(series: RadialSeries, points: _Points) -> Array:
+    """The field by component and point, by ducc0's non-uniform FFT."""
+    places = np.column_stack([points.colatitude, points.longitude])
+    options = {"lmax": series.spectrum.max_degree, "loc": places, "nthreads": THREADS}
+
+    def transform(term: Term) -> Array:
+        given = {"alm": term.alm[None], "epsilon": term.accuracy, **options}
+        value = ducc0.sht.synthesis_general(spin=0, **given)
+        if not term.needs_slopes:
+            return value
+        return _with_slopes(value, ducc0.sht.synthesis_general(spin=1, mode="DERIV1", **given))
+
+    return series.sum(map(transform, series.terms()), points.log_radius)
 
 
-def _waves(lam: Array, orders: int) -> Array:
-    """exp(imλ) by longitude and order, doubled for the negative orders that are not stored."""
-    order = np.arange(orders)
-    return np.exp(1j * np.outer(lam, order)) * np.where(order, 2, 1)
+def _scattered(spectrum: Spectrum, table: _Points, gradient: bool) -> Array:
+    points = _Points(*(coordinate.ravel() for coordinate in table))
+    result = np.empty((4 if gradient else 1, points.log_radius.size))
+    for members, series in shells(spectrum, points.log_radius, _THICK_SHELL, gradient):
+        shell = points.select(members)
+        max_degree = series.spectrum.max_degree
+        if members.size <= max_degree:  # the whole sphere would take about that many parallels
+            fourier = _on_parallels(series, shell.colatitude, shell.log_radius)
+            result[:, members] = (fourier * waves(shell.longitude, max_degree + 1)).real.sum(-1)
+        else:
+            result[:, members] = _from_whole_sphere(series, shell)
+    return result.reshape(-1, *table.log_radius.shape)
 
 
-def _along_parallels(fourier: Array, lam: Array) -> Array:
+def _level_grid(spectrum: Spectrum, table: _Points, gradient: bool) -> Array:
+    colatitude = table.colatitude[0]
+    log_radius = table.log_radius[0]
+    longitude = table.longitude[:, 0]
+    result = np.empty((4 if gradient else 1, colatitude.size, longitude.size))
+    for rows, series in shells(spectrum, log_radius, _THIN_SHELL, gradient):
+        fourier = _on_parallels(series, colatitude[rows], log_radius[rows])
+        result[:, rows] = _along_parallels(fourier, longitude)
+    return result.swapaxes(1, 2)
+
+
+def _steps_in_circle(longitude: Array) -> int | None:
+    """Into how many even steps the longitudes divide the circle, if an FFT over those would pay."""
+    if longitude.size <= 64:
+        return None
+    turns = (longitude - longitude[0]) / (2 * np.pi)
+    step = abs(turns[1] - round(turns[1]))
+    if step * longitude.size <= 1 / 4:  # they cover too little of the circle
+        return None
+    steps = round(1 / step)
+    is_even = np.abs(turns - np.rint(turns * steps) / steps).max() < 1e-13
+    return steps if is_even else None
+
+
+def _along_parallels(fourier: Array, longitude: Array) -> Array:
     """Sum Fourier coefficients at longitudes: by FFT where these step evenly round the circle."""
-    count, rings, orders = fourier.shape
-    turns = (lam - lam[0]) / (2 * np.pi)
-    step = abs(turns[1] - round(turns[1])) if lam.size > 64 else 0
-    if step > 1 / (4 * lam.size):
-        around = round(1 / step)
-        column = np.rint(turns * around).astype(int)
-        if np.abs(turns - column / around).max() < 1e-13:
-            values = ducc0.sht.leg2map(
-                leg=fourier,
-                nphi=np.full(rings, around, np.uint64),
-                phi0=np.full(rings, lam[0]),
-                ringstart=np.arange(rings, dtype=np.uint64) * np.uint64(around),
-                nthreads=THREADS,
-            )
-            return values.reshape(count, rings, around).take(column % around, axis=2)
-    return fourier.view(float) @ _waves(lam, orders).conj().view(float).T
+    components, parallels, orders = fourier.shape
+    steps = _steps_in_circle(longitude)
+    if steps is None:
+        return sum_orders(fourier, waves(longitude, orders))
+    circles = ducc0.sht.leg2map(
+        leg=fourier,
+        nphi=np.full(parallels, steps, np.uint64),
+        phi0=np.full(parallels, longitude[0]),
+        ringstart=np.arange(parallels, dtype=np.uint64) * np.uint64(steps),
+        nthreads=THREADS,
+    ).reshape(components, parallels, steps)
+    columns = np.rint((longitude - longitude[0]) / (2 * np.pi) * steps).astype(int)
+    return circles.take(columns % steps, axis=2)

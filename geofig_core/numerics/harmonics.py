@@ -16,15 +16,19 @@ from scipy import special
 from .._inputs.arrays import Array, as_latitude, as_numbers, broadcast
 from .._inputs.grids import RegularGrid
 from .._inputs.labels import unlabelled
-from . import _synthesis
 from ._analysis import analyse
+from ._packed import degree_amplitudes, degree_of, degrees_and_orders, pack, unpack
+from ._synthesis import synthesize
 
 __all__ = ["Harmonics", "PolarNodes", "polar_nodes"]
 
 
-def _normalisation(order: Array) -> Array:
-    """From geodesy's fully normalised coefficients to ducc0's orthonormal ones."""
-    return np.sqrt(np.where(order, 2, 4) * np.pi) * (1 - 2 * (order % 2))
+def _points(latitude: ArrayLike, longitude: ArrayLike, radius: ArrayLike) -> tuple[Array, ...]:
+    radius = unlabelled(radius)  # it is a ratio
+    latitude, longitude, radius = broadcast(latitude=latitude, longitude=longitude, radius=radius)
+    if (radius <= 0).any():
+        raise ValueError("radius must be positive")
+    return latitude, longitude, radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +62,7 @@ class Harmonics:
         s = np.zeros_like(c) if s is None else as_numbers(s, "s")
         if c.ndim != 2 or c.shape != c.shape[::-1] or s.shape != c.shape:
             raise ValueError(f"c and s must be square and alike, got {c.shape} and {s.shape}")
-        n, m = _synthesis.degrees_and_orders(len(c) - 1)
-        return cls((c[n, m] - 1j * s[n, m] * (m > 0)) * _normalisation(m))
+        return cls(pack(c, s))
 
     @classmethod
     def from_grid(cls, grid: xr.DataArray) -> "Harmonics":
@@ -76,22 +79,20 @@ class Harmonics:
     @property
     def max_degree(self) -> int:
         """The highest degree held."""
-        return _synthesis.degree_of(self._alm)
+        return degree_of(self._alm)
 
     @cached_property
     def _degree(self) -> Array:
-        return _synthesis.degrees_and_orders(self.max_degree)[0]
+        degree, _ = degrees_and_orders(self.max_degree)
+        return degree
 
     def coefficients(self) -> tuple[Array, Array]:
         """Return the fully normalised c[n, m] and s[n, m]."""
-        n, m = _synthesis.degrees_and_orders(self.max_degree)
-        square = np.zeros((self.max_degree + 1,) * 2, complex)
-        square[n, m] = self._alm / _normalisation(m)
-        return square.real, -square.imag
+        return unpack(self._alm)
 
     def degree_rms(self) -> Array:
         """Return the rms over the sphere of each degree."""
-        return _synthesis.degree_amplitudes(self._alm, self._degree)
+        return degree_amplitudes(self._alm, self._degree)
 
     def scaled(self, factor: Callable[[Array], ArrayLike], min_degree: int = 0) -> "Harmonics":
         """Multiply each degree n by `factor(n)`, and drop those below `min_degree`.
@@ -119,19 +120,10 @@ class Harmonics:
         """
         if max_degree <= self.max_degree:
             return Harmonics(self._alm[self._degree <= max_degree])
-        degree = _synthesis.degrees_and_orders(max_degree)[0]
+        degree, _ = degrees_and_orders(max_degree)
         alm = np.zeros(degree.size, complex)
         alm[degree <= self.max_degree] = self._alm
         return Harmonics(alm)
-
-    def _sum(self, *where: ArrayLike, gradient: bool) -> Array:
-        latitude, longitude, radius = broadcast(
-            latitude=where[0], longitude=where[1], radius=unlabelled(where[2])
-        )
-        if (radius <= 0).any():
-            raise ValueError("radius must be positive")
-        found = _synthesis.synthesize(self._alm, latitude, longitude, radius, gradient)
-        return found[1:] / radius if gradient else found[0]
 
     def at(self, latitude: ArrayLike, longitude: ArrayLike, radius: ArrayLike = 1) -> Array:
         """Return the values at points; ``latitude[:, None]`` makes a grid.
@@ -145,7 +137,8 @@ class Harmonics:
         radius : array_like
             In radii of the sphere.
         """
-        return self._sum(latitude, longitude, radius, gradient=False)
+        latitude, longitude, radius = _points(latitude, longitude, radius)
+        return synthesize(self._alm, latitude, longitude, radius)[0]
 
     def gradient(self, latitude: ArrayLike, longitude: ArrayLike, radius: ArrayLike = 1) -> Array:
         """Return the derivatives to the north, east and up, per radius of the sphere.
@@ -157,7 +150,9 @@ class Harmonics:
         radius : array_like
             In radii of the sphere.
         """
-        return self._sum(latitude, longitude, radius, gradient=True)
+        latitude, longitude, radius = _points(latitude, longitude, radius)
+        _, *derivatives = synthesize(self._alm, latitude, longitude, radius, gradient=True)
+        return np.stack(derivatives) / radius
 
     def __add__(self, other: "Harmonics") -> "Harmonics":
         top = max(self.max_degree, other.max_degree)
@@ -221,23 +216,28 @@ def polar_nodes(latitude: float, longitude: float, rings: int, cap: float = 180)
     8.000000000
     """
     roots, weights = special.roots_legendre(rings)
-    half = np.radians(cap) / 2
-    psi, alpha = np.meshgrid(
-        half * (roots + 1), 2 * np.pi * np.arange(rings) / rings, indexing="ij"
-    )
+    half_cap = np.radians(cap) / 2
+    distances = half_cap * (roots + 1)
+    azimuths = 2 * np.pi * np.arange(rings) / rings
+    psi, alpha = np.meshgrid(distances, azimuths, indexing="ij")
+    area = half_cap * weights[:, None] * np.sin(psi) * 2 * np.pi / rings
+
+    # Each node as a unit vector at the centre, then turned so that z is the sphere's axis.
     phi = np.radians(as_latitude(latitude))
-    north, east = np.sin(psi) * np.cos(alpha), np.sin(psi) * np.sin(alpha)
+    north = np.sin(psi) * np.cos(alpha)
+    east = np.sin(psi) * np.sin(alpha)
     z = np.sin(phi) * np.cos(psi) + np.cos(phi) * north
     x = np.cos(phi) * np.cos(psi) - np.sin(phi) * north
+    # The azimuth at the far end of a great circle, from the triangle with the pole.
     outward = np.arctan2(
         np.cos(phi) * np.sin(alpha),
         np.cos(phi) * np.cos(psi) * np.cos(alpha) - np.sin(phi) * np.sin(psi),
     )
     return PolarNodes(
-        np.degrees(np.arctan2(z, np.hypot(x, east))),
-        longitude + np.degrees(np.arctan2(east, x)),
-        np.degrees(psi),
-        np.degrees(alpha),
-        np.degrees(outward),
-        half * weights[:, None] * np.sin(psi) * 2 * np.pi / rings,
+        latitude=np.degrees(np.arctan2(z, np.hypot(x, east))),
+        longitude=longitude + np.degrees(np.arctan2(east, x)),
+        distance=np.degrees(psi),
+        azimuth=np.degrees(alpha),
+        outward=np.degrees(outward),
+        weight=area,
     )

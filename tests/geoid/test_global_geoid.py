@@ -4,7 +4,7 @@ import xarray as xr
 
 import geofig_core as gf
 from geofig_core._geoid.worldwide import _Operators
-from geofig_core.numerics._synthesis import degrees_and_orders
+from geofig_core.numerics._packed import degrees_and_orders
 from geofig_core.numerics.ellipsoid import normal_gravity_gradient
 from geofig_core.numerics.harmonics import Harmonics, polar_nodes
 
