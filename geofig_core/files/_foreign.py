@@ -7,13 +7,14 @@ _EXPORT = (
     "latitude and longitude"
 )
 _GRID = "a grid is read by read_grid"
+_POINTS = "points by xarray.open_dataset(path).to_dataframe()"
 _UNPACK = "unpack it, and read the file that it holds"
 
 # How the file begins; what it is; the remedy.
 _FORMATS = [
     (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook", "read_points reads a sheet of points"),
     (rb"II[*+]\0|MM\0[*+]", "a TIFF file", _GRID),
-    (rb"CDF[\x01\x02\x05]|\x89HDF", "a netCDF or HDF5 file", _GRID),
+    (rb"CDF[\x01\x02\x05]|\x89HDF", "a netCDF or HDF5 file", f"{_GRID}, and {_POINTS}"),
     (rb"DSBB|DSRB", "a binary Surfer grid", _GRID),
     (rb"\0\0\x27\x0a\0{20}", "a shapefile", _EXPORT),
     (rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\0\0", "a dBASE table, as of a shapefile", _EXPORT),

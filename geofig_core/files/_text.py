@@ -44,6 +44,15 @@ def file_error(path: FilePath, cause: str, line: int | None = None) -> ValueErro
     return ValueError(f"{os.fspath(path)}{f', line {line}' if line else ''}: {cause}")
 
 
+@contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Add a sentence of general advice to the message about any bad file."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{error}. {advice}") from None
+
+
 def _members(archive: zipfile.ZipFile) -> list[str]:
     """The files in a zip archive, without its folders and what macOS adds."""
     return [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]

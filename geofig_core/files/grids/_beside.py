@@ -15,6 +15,13 @@ def vertical_unit(wkt: str) -> str:
     return found[1] if found and needs_converting(found[1]) else ""
 
 
+def check_upward(source: Source, wkt: str, positive: str = "up") -> None:
+    """Warn of depths, which a coordinate system or CF's attribute `positive` may state."""
+    downward = re.search(r'(?i)AXIS\["[^"]*", ?down|"Direction", ?-1', wkt)
+    if downward or positive.lower() == "down":
+        source.warn("its values are depths, and are kept so; where heights are needed, pass -grid")
+
+
 def _text(path: Path) -> str:
     return path.read_text(encoding="latin-1") if path.is_file() else ""
 
@@ -26,6 +33,7 @@ def as_described(source: Source, stored: Stored, scaled: bool = False) -> Stored
     """
     path = Path(source.path).expanduser().with_name(source.name)
     wkt, notes = _text(path.with_suffix(".prj")), _text(Path(f"{path}.aux.xml"))
+    check_upward(source, wkt)
     if re.search(r"(?i)PROJCR?S\[|^Projection\s+(?!\s|GEOGRAPHIC)", wkt):
         raise source.error(f"{path.with_suffix('.prj').name} states a map projection; {REPROJECT}")
     stated = dict(re.findall(r"<(Scale|Offset|UnitType)>\s*([^<]*?)\s*</", notes))

@@ -1,38 +1,75 @@
-"""Natural Resources Canada's .byn: a header of 80 bytes, then scaled integers from the north."""
+"""Natural Resources Canada's .byn: a header of 80 bytes, then scaled integers from the north.
+
+GDAL's driver counts a row and a column too many where the step is one second.
+"""
 
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from typing import NamedTuple
 
-from ._gdal import from_band, open_raster
+import numpy as np
+
+from ..._inputs.arrays import Array
+from ._raw import open_rows
 from ._source import Source
-from ._stored import Stored
+from ._stored import Stored, counts, spaced
 
-_HEADER_BYTES = 80
-_START = struct.Struct("<4i4hdh")
-"""The limits and steps in arcseconds, whether it is global, its kind, a factor, a value's size."""
-
+_LAYOUT = struct.Struct("<4i4hdh14x2h28x")
+_POLE = 90 * 3600
 _HEIGHTS = (1, 5)  # the kinds that are a geoid and a terrain
 
 
+class _Header(NamedTuple):
+    """Limits and steps are in arcseconds, or in thousands of them if `is_scaled`."""
+
+    south: int
+    north: int
+    west: int
+    east: int
+    north_step: int
+    east_step: int
+    is_global: int
+    kind: int
+    factor: float  # by which the values were multiplied
+    value_bytes: int
+    is_little_endian: int  # of the values; the header always is
+    is_scaled: int
+
+
 def recognise(source: Source) -> bool:
-    if len(source.head) < _HEADER_BYTES:
+    if len(source.head) < _LAYOUT.size:
         return False
-    south, north, west, east, *steps, whole, kind, factor, size = _START.unpack_from(source.head)
-    placed = -324_000 <= south < north <= 324_000 and west < east and min(steps) > 0
-    return placed and whole in (0, 1) and 0 <= kind <= 9 and factor > 0 and size in (2, 4)
+    header = _Header(*_LAYOUT.unpack_from(source.head))
+    return (
+        -_POLE <= header.south < header.north <= _POLE
+        and header.west < header.east
+        and min(header.north_step, header.east_step) > 0
+        and {header.is_global, header.is_little_endian, header.is_scaled} <= {0, 1}
+        and 0 <= header.kind <= 9
+        and header.factor > 0
+        and header.value_bytes in (2, 4)
+    )
 
 
 @contextmanager
 def open_grid(source: Source) -> Iterator[Stored]:
     if not recognise(source):
         raise source.error("its header is not that of a little-endian BYN file, or is damaged")
-    *_, kind, _, size = _START.unpack_from(source.head)
-    name = Path(source.name).with_suffix(".byn").name  # GDAL insists on the suffix
-    with source.on_disk(name) as path, open_raster(source, path, "BYN") as dataset:
-        rows, columns = dataset.shape
-        source.require_bytes(path, _HEADER_BYTES + size * rows * columns, rows, columns)
-        stored = from_band(source, dataset)
-        stored.units = "m" if kind in _HEIGHTS else ""
-        yield stored
+    header = _Header(*_LAYOUT.unpack_from(source.head))
+    rows = round((header.north - header.south) / header.north_step) + 1
+    columns = round((header.east - header.west) / header.east_step) + 1
+    shape = counts(source, rows, columns)
+    per_degree = 3.6 if header.is_scaled else 3600
+    latitude = spaced(header.north / per_degree, -header.north_step / per_degree, rows)
+    longitude = spaced(header.west / per_degree, header.east_step / per_degree, columns)
+    byte_order = "<" if header.is_little_endian else ">"
+    gap = 32767 if header.value_bytes == 2 else 9999 * header.factor
+
+    with open_rows(source, _LAYOUT.size, f"{byte_order}i{header.value_bytes}", shape) as integers:
+
+        def window(rows: slice, columns: slice) -> Array:
+            stored = integers(rows, columns)
+            return np.where(stored == gap, np.nan, stored * (1 / header.factor))
+
+        yield Stored(latitude, longitude, window, units="m" if header.kind in _HEIGHTS else "")

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from . import _byn, _esri, _geotiff, _gravsoft, _gtx, _hgt, _icgem, _isg, _netcdf, _surfer, _table
 from ._source import Source
-from ._stored import Stored
+from ._stored import TRANSLATE, Stored
 
 Opener: TypeAlias = Callable[[Source], AbstractContextManager[Stored]]
 
@@ -49,7 +48,6 @@ _FORMATS = [
 ]
 _ALIASES = {"asc": "esri", "srtm": "hgt"}
 
-_TRANSLATE = "convert it with `gdal_translate IN OUT.tif`"
 _FROM_PROJ = "read PROJ's GeoTIFF of the same model"
 # South, west, two steps, two counts and a 1, above rows of another length.
 _NGS_TEXT = rb" *(-?\d*\.\S+ +){4}\d+ +\d+ +1 *\r?\n(?! *(\S+ +){6}\S+ *(\r?\n|$))"
@@ -59,20 +57,20 @@ _EXPORT = "export it as a GeoTIFF from the program that made it"
 _NOT_READ = [
     (rb"P5\s+#", "", "a geoid of GeographicLib (.pgm)", _FROM_PROJ),
     (_NGS_TEXT, "", "a text geoid of the US NGS", _FROM_PROJ),
-    (rb"north:\s*\S+\s+south:.*\s+east:.*\s+west:.*\s+rows:", "", "a GRASS grid", _TRANSLATE),
-    (rb"NUM_OREC", "", "an NTv2 grid of horizontal shifts", _TRANSLATE),
-    (rb"(?s)GRIB...[\x01\x02]", "", "a GRIB file", _TRANSLATE),
-    (rb"\x0e\x03\x13\x01", "", "an HDF4 file", _TRANSLATE),
-    (rb"EHFA_HEADER_TAG", "", "an Erdas Imagine file", _TRANSLATE),
-    (rb"\s*<VRTDataset", "", "a virtual raster of GDAL", _TRANSLATE),
-    (rb"UHL1", "", "a DTED tile", _TRANSLATE),
-    (rb"\0\0\0\x0cjP  ", "", "a JPEG 2000 image", _TRANSLATE),
-    (rb"(!.*\n)*@.*, *GRID,", "", "a ZMap grid", _TRANSLATE),
-    (rb"(.*\n)*#POINTS\s+\d+\s+#ROWS", "", "a Geosoft exchange file (GXF)", _TRANSLATE),
+    (rb"north:\s*\S+\s+south:.*\s+east:.*\s+west:.*\s+rows:", "", "a GRASS grid", TRANSLATE),
+    (rb"NUM_OREC", "", "an NTv2 grid of horizontal shifts", TRANSLATE),
+    (rb"(?s)GRIB...[\x01\x02]", "", "a GRIB file", TRANSLATE),
+    (rb"\x0e\x03\x13\x01", "", "an HDF4 file", TRANSLATE),
+    (rb"EHFA_HEADER_TAG", "", "an Erdas Imagine file", TRANSLATE),
+    (rb"\s*<VRTDataset", "", "a virtual raster of GDAL", TRANSLATE),
+    (rb"UHL1", "", "a DTED tile", TRANSLATE),
+    (rb"\0\0\0\x0cjP  ", "", "a JPEG 2000 image", TRANSLATE),
+    (rb"(!.*\n)*@.*, *GRID,", "", "a ZMap grid", TRANSLATE),
+    (rb"(.*\n)*#POINTS\s+\d+\s+#ROWS", "", "a Geosoft exchange file (GXF)", TRANSLATE),
     (rb"..TNL GRID FILE", "ggf", "a Trimble geoid (.ggf)", _EXPORT),
     (None, "gem", "a Leica geoid (.gem)", _EXPORT),
-    (None, "bil flt adf", "a binary grid of ESRI", _TRANSLATE),
-    (None, "bin", "raw binary, perhaps a geoid of the US NGS", f"if it is one, {_TRANSLATE}"),
+    (None, "bil flt adf", "a binary grid of ESRI", TRANSLATE),
+    (None, "bin", "raw binary, perhaps a geoid of the US NGS", f"if it is one, {TRANSLATE}"),
     (None, "grd", "a binary grid of neither netCDF nor Surfer, perhaps of Geosoft", _EXPORT),
 ]
 
@@ -104,7 +102,7 @@ def format_of(source: Source, name: str | None) -> Format:
         raise source.error("the file is empty")
     if name is not None:
         return _named(source, name)
-    suffix = Path(source.name).suffix.lower()[1:]
+    suffix = source.suffix
     for form in _FORMATS:
         if form.recognise and form.recognise(source):
             return form

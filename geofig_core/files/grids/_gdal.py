@@ -42,6 +42,7 @@ def open_raster(source: Source, path: Path | str, driver: str, beside: bool = Fa
         "GDAL_DISABLE_READDIR_ON_OPEN": "FALSE" if beside else "EMPTY_DIR",
         "GDAL_CACHEMAX": _CACHE_BYTES,
         "GTIFF_POINT_GEO_IGNORE": False,
+        "GTIFF_HONOUR_NEGATIVE_SCALEY": True,  # rows from the south, as the standard and PROJ say
     }
     log, damage = logging.getLogger("rasterio"), _Damage()
     log.addHandler(damage)

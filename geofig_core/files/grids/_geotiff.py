@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._inputs.grids import RegularGrid
 from ..._inputs.labels import stated_units
+from ._beside import check_upward
 from ._gdal import from_band, open_raster
 from ._outgoing import coordinate_system, in_metres, western_edge
 from ._source import Source
@@ -48,6 +49,7 @@ def _check_geographic(source: Source, dataset: Any) -> None:
     if dataset.transform.is_identity:
         raise source.error("this TIFF image has no position: it is no GeoTIFF, or is damaged")
     crs = dataset.crs
+    check_upward(source, crs.to_wkt() if crs else "")
     if crs and not (
         crs.is_geographic
         and math.isclose(crs.units_factor[1], math.pi / 180)
@@ -79,10 +81,12 @@ def open_grid(source: Source) -> Iterator[Stored]:
 
 
 def write(grid: RegularGrid, name: str, draft: Path) -> None:
-    """Heights are written as PROJ's geoid model; other quantities keep every digit."""
+    """Heights are written as PROJ's geoid model; any other grid keeps every digit."""
     import rasterio
 
-    heights, (north_step, east_step) = in_metres(grid), grid.steps
+    units = stated_units(grid.source)
+    heights = in_metres(grid) if units else None
+    north_step, east_step = grid.steps
     values = grid.values if heights is None else heights.astype("float32")
     corner = western_edge(grid) - east_step / 2, grid.latitude[-1] + north_step / 2
     profile = {
@@ -104,8 +108,8 @@ def write(grid: RegularGrid, name: str, draft: Path) -> None:
         with memory.open(**profile) as dataset:
             dataset.update_tags(AREA_OR_POINT="Point")
             dataset.update_tags(1, variable=name)
-            dataset.set_band_description(1, name if heights is None else _GEOID_BAND)
-            if units := stated_units(grid.source):
+            if units:  # PROJ still applies a band that has no description
+                dataset.set_band_description(1, name if heights is None else _GEOID_BAND)
                 dataset.set_band_unit(1, units if heights is None else "metre")
             if heights is not None:
                 dataset.update_tags(TYPE="VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL")

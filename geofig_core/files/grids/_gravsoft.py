@@ -4,6 +4,7 @@ A file may hold several, one after another, such as the two deflections of the v
 """
 
 from collections.abc import Sequence
+from itertools import chain, islice
 
 import numpy as np
 
@@ -28,16 +29,21 @@ def _shape(label: Sequence[float] | Array) -> tuple[float, float] | None:
 
 
 def recognise(source: Source) -> bool:
-    """The format has no mark, so it is told from a table of six columns by its count of values."""
+    """The format has no mark, so it is told from a table by its rows and its count of values."""
     rows = [cells for line in source.head_text.split("\n") if (cells := cells_of(line))]
-    label = [value for cell in rows[0] if (value := number(cell)) is not None] if rows else []
-    shape = _shape(label)
-    if not shape or len(rows) < 2 or len(rows[0]) != 6 or min(shape) < 2:
+    first_cells = islice(chain.from_iterable(rows), 6)
+    shape = _shape([value for value in map(number, first_cells) if value is not None])
+    if not shape or len(rows) < 2 or min(shape) < 2:
         return False
-    if any(len(row) != 6 for row in rows[1 : max(len(rows) - 1, 2)]):
+    width = len(rows[0])
+    whole_rows = rows[1 : max(len(rows) - 1, 2)]  # the first bytes may end within the last row
+    is_ragged = any(len(row) != width for row in whole_rows)
+    if width == 6 and is_ragged:
         return True
-    found = sum(len(cells_of(line)) for line in source.lines)
-    return found % (6 + shape[0] * shape[1]) == 0
+    if width == 6 or is_ragged:  # the header may run over several lines
+        found = sum(len(cells_of(line)) for line in source.lines)
+        return found % (6 + shape[0] * shape[1]) == 0
+    return False
 
 
 def _first_grid(source: Source, numbers: Array) -> tuple[Stored, Array]:

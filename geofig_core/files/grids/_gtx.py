@@ -13,8 +13,9 @@ from ..._inputs.gaps import GEOID, GTX_GAP, TERRAIN, beyond, without_codes
 from ..._inputs.grids import RegularGrid
 from ..._inputs.labels import stated_units
 from ._outgoing import in_metres, western_edge
+from ._raw import open_rows
 from ._source import Source
-from ._stored import MAX_AXIS, Stored, counts
+from ._stored import MAX_AXIS, Shape, Stored, counts
 
 _HEADER = struct.Struct(">4d2i")
 """South, west, the steps in latitude and longitude, and the counts of rows and columns."""
@@ -57,14 +58,10 @@ def open_grid(source: Source) -> Iterator[Stored]:
     height, width = counts(source, *shape)
     if not (0 < north_step <= 180 and 0 < east_step <= 360):
         raise source.error(f"the steps {north_step:g} and {east_step:g} are not positive degrees")
-    with source.on_disk() as path, path.open("rb") as file:
-        source.require_bytes(path, _HEADER.size + 4 * height * width, height, width)
+    with open_rows(source, _HEADER.size, ">f4", Shape(height, width)) as floats:
 
         def window(rows: slice, columns: slice) -> Array:
-            values = np.empty((rows.stop - rows.start, columns.stop - columns.start), ">f4")
-            for i, row in enumerate(values, rows.start):
-                file.seek(_HEADER.size + 4 * (i * width + columns.start))
-                file.readinto(row)
+            values = floats(rows, columns)
             with np.errstate(invalid="ignore"):  # a signalling NaN is a gap like any other
                 return _without_gaps(source, values)
 

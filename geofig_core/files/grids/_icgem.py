@@ -3,6 +3,7 @@
 import re
 
 from ..._inputs.grids import DIMS
+from .._text import advising
 from .._values import MISSING, number
 from ._source import Source
 from ._stored import Stored, counts
@@ -38,7 +39,9 @@ def read(source: Source) -> Stored:
     kept = {i for row, i in rows[-2:] if row[0].lower().startswith(("[", "lon"))}
     body = [line if i > end or i in kept else "" for i, line in enumerate(lines)]
     gap = _stated(source, header, "gapvalue")
-    table = listed_nodes(source, body, ["longitude", "latitude"], gap, count if count > 1 else None)
+    with advising("If these are scattered points, read them with read_points"):
+        axes = ["longitude", "latitude"]
+        table = listed_nodes(source, body, axes, gap, count if count > 1 else None)
     on_terrain = source.variable is None and "height" in header.get("grid_format", "")
     grid = from_table(source, table, table.columns[-1] if on_terrain else None)
     grid.units = grid.units or header.get("unit", "")

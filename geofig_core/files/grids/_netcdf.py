@@ -15,7 +15,7 @@ from ..._inputs.gaps import without_codes
 from ..._inputs.grids import DIMS, RegularGrid, make_grid
 from .._values import degrees_per_unit, is_unit, number
 from ..tables._headings import split_unit
-from ._beside import vertical_unit
+from ._beside import check_upward, vertical_unit
 from ._netcdf_length import check_length
 from ._netcdf_packing import STORAGE, unpacked
 from ._outgoing import coordinate_system, labelled
@@ -92,15 +92,22 @@ def _in_degrees(axis: xr.Variable) -> Array:
     return unpacked(axis.values, axis.attrs) * (-1 if backwards else degrees_per_unit(units) or 1)
 
 
+def _wkt(dataset: xr.Dataset, grid: xr.DataArray) -> str:
+    """The grid's coordinate system as well-known text, if the file has it."""
+    mapping = dataset.variables.get(str(grid.attrs.get("grid_mapping")))
+    if mapping is None:
+        return ""
+    return str(mapping.attrs.get("crs_wkt"))
+
+
 def _unit(dataset: xr.Dataset, grid: xr.DataArray, shared: Mapping) -> str:
     """From the grid's attributes or the file's, its long name, or its vertical reference."""
     labelled_unit = split_unit(str(grid.attrs.get("long_name")))[1]  # as in `geoid [cm]`
-    mapping = dataset.variables.get(str(grid.attrs.get("grid_mapping")))
     return (
         unit_among(grid.attrs)
         or unit_among(shared)
         or (labelled_unit if is_unit(labelled_unit) else "")
-        or vertical_unit("" if mapping is None else str(mapping.attrs.get("crs_wkt")))
+        or vertical_unit(_wkt(dataset, grid))
     )
 
 
@@ -118,6 +125,7 @@ def _stored(source: Source, dataset: xr.Dataset) -> Stored:
             f"{grid.name} has the further dimensions {extra}; take one layer of it with "
             f"xarray.open_dataset(...)[{grid.name!r}].isel({dict.fromkeys(extra, 0)})"
         )
+    check_upward(source, _wkt(dataset, grid), str(grid.attrs.get("positive")))
     latitude, longitude = map(_in_degrees, axes)
     # ICGEM's header may have become the attributes of the whole file.
     shared = dataset.attrs if len(names) == 1 else {}

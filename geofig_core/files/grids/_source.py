@@ -1,7 +1,6 @@
 """A grid file as its reader meets it: its first bytes, its text, and the caller's options."""
 
 import codecs
-import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -39,6 +38,11 @@ class Source:
     def name(self) -> str:
         """The file's name once it is unpacked."""
         return unpacked_name(self.path)
+
+    @property
+    def suffix(self) -> str:
+        """The end of that name, in lower case and without its dot."""
+        return Path(self.name).suffix.lower()[1:]
 
     @cached_property
     def head(self) -> bytes:
@@ -78,12 +82,6 @@ class Source:
                         raise self.error(f"it holds over {MAX_UNPACKED:,} bytes; unpack it first")
             yield copy
 
-    def require_bytes(self, file: Path, size: int, rows: int, columns: int) -> None:
-        """Refuse a binary file whose length is not the one that its header implies."""
-        if (found := os.path.getsize(file)) != size:
-            cause = f"{rows} by {columns} nodes take {size} bytes, but there are {found}"
-            raise self.error(f"{cause}: the file is cut short or damaged")
-
     def check_sole(self, name: str) -> None:
         """For a file of one grid that bears no name of its own: no other name can mislead."""
         if isinstance(self.variable, str) and self.variable != name:
@@ -94,7 +92,10 @@ class Source:
     def choose(self, names: Sequence[str]) -> int:
         """Which of the file's grids `variable` means, by its name or its number from 1."""
         if not names:
-            raise self.error("no numbers in it are laid out by latitude and longitude")
+            raise self.error(
+                "no numbers in it are laid out by latitude and longitude; if it holds scattered "
+                "points, load them with xarray or pandas: every function takes a DataFrame"
+            )
         if self.variable is None and len(names) == 1:
             return 0
         if names.count(self.variable) == 1:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,11 +17,18 @@ MAX_AXIS = 10**7
 Window: TypeAlias = Callable[[slice, slice], Array]
 """Reads a range of rows and of columns, counted as in the file."""
 
-WARP = "gdalwarp -t_srs EPSG:4326 -r bilinear -ot Float64 -dstnodata nan IN OUT.tif"
+# Without -novshift, gdalwarp turns heights above sea level into heights above the ellipsoid.
+TRANSLATE = "convert it with `gdal_translate IN OUT.tif`"
+WARP = "gdalwarp -novshift -t_srs EPSG:4326 -r bilinear -ot Float64 -dstnodata nan IN OUT.tif"
 REPROJECT = (
     f"projected grids must be resampled first, as with `{WARP}` "
     "(add -s_srs and the EPSG code if the file does not state its projection)"
 )
+
+
+class Shape(NamedTuple):
+    rows: int
+    columns: int
 
 
 @dataclass
@@ -58,12 +65,12 @@ def spaced(first: float, step: float, count: int) -> Array:
     return np.where(np.abs(nodes - nodes.round(8)) < 1e-11, nodes.round(8), nodes)
 
 
-def counts(source: Source, rows: float, columns: float, line: int | None = None) -> tuple[int, int]:
+def counts(source: Source, rows: float, columns: float, line: int | None = None) -> Shape:
     """Check a header's numbers of rows and columns, before anything is allocated for them."""
     if not (1 <= rows <= MAX_AXIS and 1 <= columns <= MAX_AXIS) or rows % 1 or columns % 1:
         cause = f"the grid claims {rows:g} by {columns:g} nodes"
         raise source.error(f"{cause}; the limit is a whole number from 1 to {MAX_AXIS:,}", line)
-    return int(rows), int(columns)
+    return Shape(int(rows), int(columns))
 
 
 def check_degrees(source: Source, latitude: Array, longitude: Array) -> None:

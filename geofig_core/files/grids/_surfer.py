@@ -8,8 +8,9 @@ import numpy as np
 from ._beside import as_described
 from ._gdal import from_band, open_raster
 from ._numbers import as_rows, numbers_from
+from ._raw import check_length
 from ._source import Source
-from ._stored import Stored, counts, in_memory
+from ._stored import Shape, Stored, counts, in_memory
 
 _BLANK = 1.7014e38  # or more
 _HEADER_BYTES = 56  # of version 6
@@ -44,8 +45,7 @@ def read_text(source: Source) -> Stored:
 def open_binary(source: Source) -> Iterator[Stored]:
     driver = "GSBG" if source.head.startswith(b"DSBB") else "GS7BG"
     with source.on_disk() as path, open_raster(source, path, driver) as dataset:
-        rows, columns = dataset.shape
         if driver == "GSBG":
-            source.require_bytes(path, _HEADER_BYTES + 4 * rows * columns, rows, columns)
+            check_length(source, path.stat().st_size, _HEADER_BYTES, 4, Shape(*dataset.shape))
         scaled = (dataset.scales[0], dataset.offsets[0]) != (1, 0)
         yield as_described(source, from_band(source, dataset), scaled)

@@ -9,14 +9,20 @@ import pandas as pd
 from ..._inputs.arrays import Array
 from ..._inputs.grids import DIMS, SLACK, RegularGrid
 from ..._inputs.labels import stated_units
-from .._text import read_bytes, read_lines
+from .._text import advising, read_bytes, read_lines
+from ..tables._cells import Source as TableSource
 from ..tables._points import parse_table
-from ..tables._workbook import WORKBOOK_MARKS, sheet_lines
+from ..tables._workbook import WORKBOOK_MARKS, read_sheet
 from ..tables._write import write_csv
 from ._numbers import check_last_number
 from ._outgoing import labelled
 from ._source import Source
-from ._stored import Stored, in_memory, unwrapped
+from ._stored import TRANSLATE, Stored, in_memory, unwrapped
+
+_UNKNOWN_FORMAT = (
+    f"If this is no table of nodes, its format is not known: {TRANSLATE}, or load it with pandas "
+    "or numpy, since every function takes an xarray.DataArray"
+)
 
 
 def _axis(source: Source, given: pd.Series) -> tuple[Array, Array]:
@@ -82,11 +88,12 @@ def recognise_workbook(source: Source) -> bool:
 
 def read(source: Source) -> Stored:
     if recognise_workbook(source):
-        lines = sheet_lines(source.path, read_bytes(source.path), source.sheet)
+        text = read_sheet(source.path, read_bytes(source.path), source.sheet)
     else:
-        lines = read_lines(source.path, source.encoding)
-    table = parse_table(source.path, lines, source.columns, source.longitude_first, source.gaps)
-    _check_ending(source, lines, table)
+        text = TableSource(source.path, read_lines(source.path, source.encoding))
+    with advising(_UNKNOWN_FORMAT):
+        table = parse_table(text, source.columns, source.longitude_first, source.gaps)
+    _check_ending(source, text.lines, table)
     return from_table(source, table)
 
 
@@ -97,7 +104,9 @@ def listed_nodes(
     swapped = axes[0] == "longitude"
     if source.longitude_first and not swapped:
         raise source.error("its header puts the latitude first; leave longitude_first out")
-    table = parse_table(source.path, lines, source.columns, swapped, [] if gap is None else [gap])
+    table = parse_table(
+        TableSource(source.path, lines), source.columns, swapped, [] if gap is None else [gap]
+    )
     if [*table.columns[:2]] != axes:
         raise source.error(f"in this format the columns begin with {axes}, not {[*table][:2]}")
     if promised not in (None, len(table)):

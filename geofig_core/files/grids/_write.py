@@ -22,7 +22,8 @@ def write_grid(grid: xr.DataArray, path: FilePath, *, overwrite: bool = False) -
     """Write an evenly spaced grid as netCDF (.nc), GeoTIFF (.tif), PROJ's .gtx or a table (.csv).
 
     Only netCDF keeps the attributes and further coordinates. Heights in a .tif or a .gtx file are
-    in metres and in single precision, and PROJ applies them as a geoid model.
+    in metres and in single precision, and PROJ applies them as a geoid model. In a .tif, a grid
+    that states no unit keeps every digit.
 
     Parameters
     ----------

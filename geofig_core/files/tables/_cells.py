@@ -17,7 +17,9 @@ BLANK = re.compile(r'(?:[\s,;|]|""(?!"))*+$')
 # A comment, a code fence or a ruler, but not a spreadsheet's error such as #N/A.
 _COMMENT = re.compile(r"\s*(```|#(?!N/A|Н/Д|[A-ZА-Я/0]+[!?]))|(?=.*(--|==))[-=+:|,;\s]+$")
 # These mark comments only in a file that begins with one, as MATLAB's, Geosoft's and GMT's do.
-_MARKS = [re.compile(rf"\s*{mark}") for mark in ("%(%| |$)", "!( |$)", "/([ /=-]|$)", ">( |$)")]
+_MARKS = [
+    re.compile(rf"\s*{mark}") for mark in ("%(%| |$)", r"!(\s|$)", r"/([\s/=-]|$)", r">(\s|$)")
+]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Source:
 
     path: FilePath
     lines: list[str]
+    format_texts: Sequence[str] = ()  # what a workbook shows beside its numbers
 
     def error(self, cause: str, index: int | None = None) -> ValueError:
         return file_error(self.path, cause, None if index is None else index + 1)
@@ -47,7 +50,7 @@ class Source:
 
     def uncommented(self, index: int) -> str:
         """A line without the mark of a comment, such as `#` or `# columns:`, that begins it."""
-        return re.sub(r"^\s*([#%](?![,;\t])|[!/>]+(?= ))(\s*\w+:)?", "", self.lines[index])
+        return re.sub(r"^\s*([#%](?![,;\t])|[!/>]+(?=\s))(\s*\w+:)?", "", self.lines[index])
 
 
 def single_spaced(line: str) -> str:

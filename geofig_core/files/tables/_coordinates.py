@@ -27,6 +27,8 @@ from ._rows import Column, Rows
 SIDE_NAMES = {"latitude": "NS", "longitude": "EW"}
 _NEGATIVE = {"Ю", "З", *(word.upper() for _, negative in SIDES.values() for word in negative)}
 _HEMISPHERE = re.compile(r"ns|ew|n s|e w|e o|north south|east west|hemi?|hemisphere|полушарие")
+_UNPROJECT = "convert them to degrees, as pyproj.Transformer does"
+_PACKED = "head a packed angle such as 495030 'latitude (ddmmss)'"
 _ORDER = "if the columns are in another order, pass longitude_first=True or columns="
 
 
@@ -111,7 +113,10 @@ def _in_degrees(rows: Rows, heading: Heading, first: dict[str, Array], column: C
     if not all(map(is_angle_word, said)):
         cause = f"the {axis} is in {heading.unit!r}"
         advice = f"If they are degrees, head it '{axis} (deg)' in columns="
-        if not heading.inherits_unit or (np.abs(values) > 360).any():
+        if (np.abs(values) > 360).any():
+            cause += ", so the coordinates look projected"
+            raise rows.source.error(f"{cause}; degrees are needed, so {_UNPROJECT}")
+        if not heading.inherits_unit:
             raise rows.source.error(f"{cause}; degrees are needed. {advice}")
         rows.source.warn(f"{cause} by the file, but its values are taken as degrees. {advice}")
         return values
@@ -221,6 +226,9 @@ def _places(rows: Rows, columns: list[Column], first: dict[str, Array]) -> dict[
 
 
 def _check_range(rows: Rows, axis: str, values: Array) -> None:
+    if (huge := np.abs(values) > 10_000).all():
+        cause = f"{values[huge][0]:g} is not a {axis} in degrees: the coordinates look projected"
+        raise rows.error(f"{cause}; {_UNPROJECT}, or {_PACKED}; {_ORDER}", 0)
     if (outside := np.abs(values) > (90 + 1e-8 if axis == "latitude" else 720)).any():
         cause = f"{values[outside][0]:g} is not a {axis} in degrees; {_ORDER}"
         raise rows.error(cause, int(outside.argmax()))

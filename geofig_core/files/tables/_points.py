@@ -10,19 +10,24 @@ from ..._inputs.gaps import GAPS
 from ..._inputs.grids import DIMS
 from ..._inputs.labels import WitnessedUnit
 from ..._inputs.units import project_units
-from .._text import FilePath, decode_lines, file_error, read_bytes, unpacked_name
+from .._text import FilePath, advising, decode_lines, file_error, read_bytes, unpacked_name
 from ._cells import Source
 from ._columns import read_columns, typed, unescaped, units_in_cells
 from ._coordinates import SIDE_NAMES, read_coordinates
 from ._heading_lines import Columns
 from ._headings import Heading, outranked
 from ._layout import Layout, find_layout
-from ._remarks import check_remarks
+from ._remarks import check_feet_in_cells, check_formats, check_remarks
 from ._rows import Column, find_rows
-from ._workbook import WORKBOOK_MARKS, sheet_lines
+from ._workbook import WORKBOOK_MARKS, read_sheet
 
 _BINARY_GRID = re.compile(r"(?i)\.(gtx|hgt|byn)$")
 _GRID_START = re.compile(rb"(?i)\s*(ncols\s+\d|DSAA\s)")
+_GRID_HEADER = re.compile(rb"(?is)(grid|_parallels|lat\s+min|nrows|sparse).*\nend_of_head")
+_USE_PANDAS = (
+    "A table that is not read here can be read with pandas, as by read_csv or read_fwf: every "
+    "function takes a DataFrame with the columns latitude and longitude"
+)
 _MODEL_ROW = re.compile(rb"(?m)^(gfct?|GRCOF2) +\d+ +\d+ ")
 
 
@@ -76,8 +81,9 @@ def read_points(
     ValueError
         With the file, line and cause, if the table is damaged or could be read two ways.
     """
-    lines = _lines(path, encoding, sheet, columns is not None or longitude_first is not None)
-    frame = parse_table(path, lines, columns, longitude_first, gaps)
+    source = _source(path, encoding, sheet, columns is not None or longitude_first is not None)
+    with advising(_USE_PANDAS):
+        frame = parse_table(source, columns, longitude_first, gaps)
     frame.index = pd.RangeIndex(len(frame))
     return frame
 
@@ -86,22 +92,22 @@ def _is_grid(name: str, start: bytes, described: bool) -> bool:
     """A list of nodes below a header is a table too, once the caller has `described` it."""
     if _GRID_START.match(start) or (_BINARY_GRID.search(name) and re.search(rb"[\0-\x08]", start)):
         return True
-    return not described and (name.lower().endswith(".gri") or b"\nend_of_head" in start.lower())
+    return not described and (name.lower().endswith(".gri") or bool(_GRID_HEADER.search(start)))
 
 
-def _lines(
+def _source(
     path: FilePath, encoding: str | None, sheet: str | int | None, described: bool
-) -> list[str]:
+) -> Source:
     data = read_bytes(path)
     if data.startswith(WORKBOOK_MARKS):
-        return sheet_lines(path, data, sheet)
+        return read_sheet(path, data, sheet)
     if sheet is not None:
         raise file_error(path, "this is no workbook, so leave out sheet=")
     if _MODEL_ROW.search(data[:32768]):
         raise file_error(path, "this is a gravity model; read it with read_model")
     if _is_grid(unpacked_name(path), data[:8192], described):
         raise file_error(path, "this is a grid, and no table of points; read it with read_grid")
-    return decode_lines(path, data, encoding)
+    return Source(path, decode_lines(path, data, encoding))
 
 
 def _named(source: Source, layout: Layout) -> Layout:
@@ -126,15 +132,13 @@ def _check_columns(columns: Columns) -> None:
 
 
 def parse_table(
-    path: FilePath,
-    lines: list[str],
+    source: Source,
     columns: Columns,
     longitude_first: bool | None,
     gaps: Sequence[float],
 ) -> pd.DataFrame:
-    """Return the table in `lines`, indexed by line number. The rest is as in `read_points`."""
+    """Return the table in `source`, indexed by line number. The rest is as in `read_points`."""
     _check_columns(columns)
-    source = Source(path, lines)
     layout = _named(source, find_layout(source, columns, longitude_first))
     check_remarks(source, layout, gaps)
     rows = find_rows(source, layout)
@@ -159,6 +163,8 @@ def parse_table(
     }
     if labels:
         frame.attrs["units"] = labels
+    check_formats(source, layout)
+    check_feet_in_cells(source, layout, frame)
     _warn_of_doubts(source, layout, frame)
     return frame
 

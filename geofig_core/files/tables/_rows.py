@@ -147,7 +147,7 @@ def _check_lengths(rows: Rows) -> None:
             if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip()):
                 row = doubtful[done - 1]
                 cause = f"{len(cells)} cells, but the table has the {width} columns {names}"
-                advice = "mend the row, with an empty cell for a missing value, or pass columns="
+                advice = "a missing value needs an empty cell, and columns= can name the columns"
                 raise rows.error(f"{cause}: {rows.texts[row][:80]!r}; {advice}", row)
     except csv.Error as error:
         raise rows.error(f"a quotation mark is out of place ({error})", doubtful[done]) from None

@@ -25,8 +25,6 @@ def world(folder, name, west, columns):
 @pytest.mark.parametrize("name", FILES)
 @pytest.mark.parametrize(("west", "columns"), [(-180, 73), (0, 72)])
 def test_a_piece_of_a_global_grid_in_either_convention(tmp_path, name, west, columns):
-    if name == "a.byn" and west == 0:
-        pytest.skip("BYN counts longitudes from −180°")
     path, latitude = world(tmp_path, name, west, columns), [-5, 0, 5]
     for limits, (first, last) in {
         (21, 29): (20, 30),

@@ -10,7 +10,9 @@ from geofig_core._inputs.gaps import POINT_HEIGHT
 from geofig_core._inputs.tables import column_values
 
 # tests/inputs/test_released_programs.py covers what is ignored here.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*do not convert it again")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*do not convert it again", "ignore:.*speaks of feet, but that"
+)
 
 
 @pytest.fixture
