@@ -8,7 +8,9 @@ from table_files import CASES
 
 import geofig_core as gf
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "ignore:.*(fixed_width|service_points).*(no headings|title)"
+)
 
 
 def test_feet_that_only_other_cells_name():
@@ -71,7 +73,6 @@ def test_projected_coordinates_are_called_so(tmp_path):
             gf.read_points(path)
 
 
-@pytest.mark.filterwarnings("ignore:.*no headings")
 def test_a_table_that_is_not_read_points_to_pandas():
     with pytest.raises(ValueError, match=r"pandas.*read_fwf.*DataFrame"):
         gf.read_points(CASES / "fixed_width.txt")
@@ -79,7 +80,6 @@ def test_a_table_that_is_not_read_points_to_pandas():
     assert table.iloc[:, -3].tolist() == [49.0097, 49.0148, 48.774]
 
 
-@pytest.mark.filterwarnings("ignore:.*title")
 def test_the_two_readers_do_not_send_the_user_to_each_other():
     with pytest.raises(ValueError, match=r"open_dataset\(path\).to_dataframe"):
         gf.read_points(CASES / "points.nc")
