@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from running import assert_rejected, run, shipped
-from scipy import optimize, special
+from scipy import integrate, optimize, special
 
 import geofig_core as gf
 from geofig_core.numerics.ellipsoid import normal_field
@@ -20,7 +20,9 @@ def assert_trials_close(lesson):
     assert green == pytest.approx(newton * [1, 0.5, 0], abs=0.004)
     steps, numbers = lesson.surveys.to_numpy().T
     assert numbers == pytest.approx(lesson.summit_number, abs=1e-5)
-    assert np.ptp(steps) > 0.004
+    east, west = steps[:2]
+    assert west - east > 0.004
+    assert lesson.series_errors[-1] < 0.01
     assert lesson.island_N > lesson.island_zeta
     assert lesson.pear == pytest.approx(lesson.cosine_terms[3, 0], rel=1e-9)
     assert lesson.mean(lesson.geoid_map**2) == pytest.approx(lesson.variances.sum(), rel=1e-9)
@@ -31,6 +33,20 @@ def assert_trials_close(lesson):
 
 def test_each_trial_returns_its_known_answer(lesson):
     assert_trials_close(lesson)
+
+
+def test_the_series_of_a_point_mass_converges_to_newtons_law(lesson):
+    assert lesson.series_errors[-1] < 1e-12
+
+
+def test_gravity_in_the_rock_adds_up_to_the_summits_geopotential_number(lesson):
+    def gravity(height):
+        of_ore = -lesson.ore.attraction([0, 0, height])[2] * lesson.MGAL
+        of_ball = 4 / 3 * np.pi * 6.674e-11 * 2670 * height
+        return lesson.GAMMA + of_ball + of_ore
+
+    number, _ = integrate.quad(gravity, lesson.island_N, lesson.HEIGHT)
+    assert number == pytest.approx(lesson.summit_number, abs=1e-5)
 
 
 def test_clairaut_errs_in_second_order(lesson):
