@@ -146,7 +146,7 @@ def test_a_solar_day_fits_gravity_and_misses_the_potential():
     changed = run("05", OMEGA=7.2722e-5, ROW=45)
     assert changed.of_table[36] < changed.floor
     assert round(changed.prediction_rms, -3) == 1000
-    assert "suspicion" in changed.text and "has a damaged digit" in changed.text
+    assert "comes from `OMEGA`" in changed.text and "has a damaged digit" in changed.text
 
 
 @pytest.mark.sweep
@@ -154,6 +154,12 @@ def test_a_short_series_is_blamed_for_its_miss():
     changed = run("05", DEGREE=21, ROW=90)
     assert "the fit stops at degree 21" in changed.text and "suspicion" not in changed.text
     assert "cannot decide" in changed.text
+
+
+@pytest.mark.sweep
+def test_a_short_series_is_not_blamed_for_a_wrong_rate():
+    changed = run("05", DEGREE=20, OMEGA=7.5e-5)
+    assert "comes from `OMEGA`" in changed.text and "the fit stops at" not in changed.text
 
 
 @pytest.mark.sweep
