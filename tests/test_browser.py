@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -11,7 +10,6 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 from conftest import ROOT
-from playwright.sync_api import TimeoutError as TooLate
 from playwright.sync_api import expect, sync_playwright
 
 from geofig_core.presentation import fault_list, read_findings
@@ -51,9 +49,13 @@ KERNEL_IS_IDLE = (
     "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
 )
 IN_FRONT = "name => window.jupyterapp?.shell.currentWidget?.context?.path == name"
+# "Run All" acts on the tab in front. A saved workspace puts its own tab there for a moment, so each
+# server gets an empty one, and this says which notebook was run.
 RUN_ALL = """async patience => {
+    const name = jupyterapp.shell.currentWidget.context.path;
     const late = new Promise(resolve => setTimeout(resolve, patience, "late"));
-    return await Promise.race([jupyterapp.commands.execute("notebook:run-all-cells"), late]);
+    const run = jupyterapp.commands.execute("notebook:run-all-cells");
+    return [name, await Promise.race([run, late])];
 }"""
 # JupyterLab draws only the cells near the view, and its own scrolling may undo ours.
 SLIDER_IS_DRAWN = """() => {
@@ -189,11 +191,8 @@ def test_a_slider_redraws_its_figure_in_jupyterlab(page, installed, tmp_path):
         page.goto(f"{address}lab/tree/06_joint_adjustment.ipynb?token={token}")
         page.wait_for_function(IN_FRONT, arg="06_joint_adjustment.ipynb")
         page.wait_for_function(KERNEL_IS_IDLE)
-        for _ in range(3):  # a run that starts at once may outpace JupyterLab's widget manager
-            assert page.evaluate(RUN_ALL, PATIENCE) is True
-            with suppress(TooLate):
-                page.wait_for_function(SLIDER_IS_DRAWN, polling=1000, timeout=PATIENCE / 8)
-                break
+        assert page.evaluate(RUN_ALL, PATIENCE) == ["06_joint_adjustment.ipynb", True]
+        page.wait_for_function(SLIDER_IS_DRAWN, polling=1000)
         box = page.locator(".widget-vbox").first
         picture = box.locator("img.widget-image")
         content = "async image => (await (await fetch(image.src)).bytes()).join()"

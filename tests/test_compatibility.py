@@ -131,7 +131,6 @@ def test_findings_csv_keeps_its_columns_and_rows(release, tmp_path):
         assert old["notebooks"] == new["notebooks"]
 
 
-@pytest.mark.parametrize("version", [FIRST], indirect=True)
 def test_lab_knows_released_notebooks_as_older(release, tmp_path, capsys):
     folder = shutil.copytree(release / "notebooks", tmp_path / "notebooks")
     assert main(["lab", str(folder), "--copy-only"]) == 0
