@@ -28,9 +28,10 @@ def truncate(
     alpha**2 + alpha + beta_1 + 1
     """
     orders = small if isinstance(small, Mapping) else dict.fromkeys(small, 1)
+    # With a quantity of order k scaled by sizeᵏ, the expansion is Taylor's series in the size.
     size = sp.Dummy("size", positive=True)
     term = sp.sympify(expression).xreplace({x: x * size**k for x, k in orders.items()})
-    if term.is_polynomial(size):
+    if term.is_polynomial(size):  # its coefficients are far quicker to read than to derive
         term = sp.expand(term)
         return sp.Add(*(term.coeff(size, k) for k in range(order + 1)))
     total = sp.S.Zero
@@ -62,9 +63,12 @@ def legendre_coefficients(polynomial: sp.Expr, x: sp.Symbol) -> dict[int, sp.Exp
     found: dict[int, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand(polynomial)):
         coefficient, monomial = term.as_independent(x, as_Add=False)
-        base, power = monomial.as_base_exp() if monomial.has(x) else (x, sp.S.Zero)
+        base, power = x, sp.S.Zero
+        if monomial.has(x):
+            base, power = monomial.as_base_exp()
         if base != x or not (power.is_Integer and power >= 0):
             raise ValueError(f"{term} is not a term of a polynomial in {x}")
+        # xᵖ = Σ (2n + 1) p! / ((p + n + 1)!! (p − n)!!) Pₙ(x), over n = p, p − 2, ...
         for n in range(power % 2, power + 1, 2):
             share = (2 * n + 1) * sp.factorial(power) / sp.factorial2(power + n + 1)
             found[n] = found.get(n, 0) + coefficient * share / sp.factorial2(power - n)

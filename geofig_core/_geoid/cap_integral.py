@@ -7,7 +7,7 @@ Kernels take the distance in degrees, and may grow like 1/ψ towards ψ = 0.
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import fft, special
@@ -19,7 +19,8 @@ from .._inputs.progress import progress
 Kernel: TypeAlias = Callable[[Array], Array]
 
 _RIM = 1 + 1e-9  # a node on the cap's rim is inside, whatever the rounding
-_TABLE = 2**14
+_ROUNDING = 1e-6  # degrees by which a cap may pass the edge of the grid
+_TABLE = 2**14  # intervals in the table of a kernel
 _NEAR = 8  # steps of the grid, within which the kernel counts as singular
 
 
@@ -31,50 +32,73 @@ def _tabulated(kernel: Kernel, reach: float) -> Kernel:
     """
     psi = reach * np.linspace(0, 1, _TABLE + 1).clip(1e-9) ** 2
     table = psi * kernel(np.degrees(psi))
-    slope, bend = np.gradient(table, edge_order=2), np.pad(np.diff(table, 2) / 2, 1, "edge")
+    slope = np.gradient(table, edge_order=2)
+    bend = np.pad(np.diff(table, 2) / 2, 1, "edge")
 
     def lookup(distance: Array) -> Array:
         place = np.minimum(np.sqrt(distance * (_TABLE**2 / reach)), _TABLE)
-        index = (place + 0.5).astype(np.intp)
-        place -= index
-        product = table.take(index) + place * (slope.take(index) + place * bend.take(index))
+        nearest = (place + 0.5).astype(np.intp)
+        offset = place - nearest
+        product = table.take(nearest) + offset * (slope.take(nearest) + offset * bend.take(nearest))
         return np.divide(product, distance, out=np.zeros_like(product), where=distance > 1e-11)
 
     return lookup
 
 
 def _half_width(latitude: Array, cap: float) -> Array:
-    """How far a cap reaches east and west: 180° if it holds a pole. All in degrees."""
-    ratio = np.sin(np.radians(cap)) / np.cos(np.radians(latitude))
-    return np.where(np.abs(latitude) + cap < 90, np.degrees(np.arcsin(np.minimum(ratio, 1))), 180)
+    """How far a cap reaches east and west, by the sine rule. All in degrees."""
+    sine = np.sin(np.radians(cap)) / np.cos(np.radians(latitude))
+    holds_pole = np.abs(latitude) + cap >= 90
+    return np.where(holds_pole, 180, np.degrees(np.arcsin(np.minimum(sine, 1))))
 
 
-def _steps(grid: RegularGrid) -> tuple[float, float]:
-    """The grid's steps, closing the circle exactly if its columns go round."""
-    return (grid.steps[0], 360 / grid.longitude.size) if grid.wraps else grid.steps
+class _Steps(NamedTuple):
+    latitude: float
+    longitude: float
+
+
+class _Cells(NamedTuple):
+    """Cells by row and column: their distances from a node in radians, and their areas."""
+
+    distance: Array
+    area: Array
+
+
+def _steps(grid: RegularGrid) -> _Steps:
+    """The grid's steps in degrees, closing the circle exactly if its columns go round."""
+    steps = _Steps(*grid.steps)
+    if grid.wraps:
+        return steps._replace(longitude=360 / grid.longitude.size)
+    return steps
 
 
 def _spans(grid: RegularGrid, cap: float) -> Array:
     """For each row, the number of columns from a node to the eastern end of its cap."""
-    return (_half_width(grid.latitude, cap) * _RIM / _steps(grid)[1]).astype(int) + 1
+    return (_half_width(grid.latitude, cap) * _RIM / _steps(grid).longitude).astype(int) + 1
 
 
-def _eastern_half(
-    centre: float, rows: Array, steps: tuple[float, float], count: int, wraps: bool
-) -> tuple[Array, Array]:
-    """Distances (radians) and areas of the cells on `rows`, in `count` columns from the centre.
+def _eastern_half(centre: float, rows: Array, steps: _Steps, count: int, wraps: bool) -> _Cells:
+    """The cells on the latitudes `rows`, in `count` columns from a node at the latitude `centre`.
 
     A cell's area includes that of its mirror image in the west, if it has one.
     """
-    offset = np.arange(count) * steps[1]
-    images = np.where((offset == 0) | (wraps & (offset > 180 / _RIM)), 1, 2)
-    phi, here = np.radians(rows[:, None]), np.radians(centre)
-    along = np.cos(here) * np.sin(np.radians(offset) / 2) ** 2
-    haversine = np.sin((phi - here) / 2) ** 2 + np.cos(phi) * along
-    half = np.radians(steps[0]) / 2
-    band = np.sin(np.minimum(phi + half, np.pi / 2)) - np.sin(np.maximum(phi - half, -np.pi / 2))
-    area = band * (images * np.radians(steps[1]))
-    return 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1))), area
+    offset = np.arange(count) * steps.longitude
+    is_own_image = offset == 0
+    if wraps:
+        is_own_image |= offset > 180 / _RIM
+    images = np.where(is_own_image, 1, 2)
+
+    phi = np.radians(rows[:, None])
+    phi_centre = np.radians(centre)
+    along_parallel = np.cos(phi_centre) * np.sin(np.radians(offset) / 2) ** 2
+    haversine = np.sin((phi - phi_centre) / 2) ** 2 + np.cos(phi) * along_parallel
+    distance = 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+    half_step = np.radians(steps.latitude) / 2
+    north_edge = np.minimum(phi + half_step, np.pi / 2)
+    south_edge = np.maximum(phi - half_step, -np.pi / 2)
+    area = (np.sin(north_edge) - np.sin(south_edge)) * (images * np.radians(steps.longitude))
+    return _Cells(distance, area)
 
 
 def central_weights(grid: RegularGrid, kernel: Kernel) -> Array:
@@ -89,37 +113,49 @@ def central_weights(grid: RegularGrid, kernel: Kernel) -> Array:
     def tapered(psi: Array) -> Array:
         return kernel(psi) * (1 - (psi / reach) ** 4) ** 4
 
+    # The exact integral, 2π ∫ K sin ψ dψ, by Gauss's rule.
     roots, weights = special.roots_legendre(64)
     psi = np.radians(reach) * (roots + 1) / 2
     exact = np.pi * np.radians(reach) * weights @ (tapered(np.degrees(psi)) * np.sin(psi))
-    lookup, count = _tabulated(tapered, np.radians(reach)), int(reach / grid.steps[0])
+
+    lookup = _tabulated(tapered, np.radians(reach))
+    steps = _steps(grid)
+    spans = _spans(grid, reach)
+    rows_each_way = int(reach / steps.latitude)
+    offsets = np.arange(-rows_each_way, rows_each_way + 1) * steps.latitude
     result = np.empty(grid.latitude.size)
-    for row, (centre, columns) in enumerate(zip(grid.latitude, _spans(grid, reach), strict=True)):
-        rows = centre + np.arange(-count, count + 1) * grid.steps[0]
+    for row, centre in enumerate(grid.latitude):
+        rows = centre + offsets
         rows = rows[np.abs(rows) < 90 * _RIM]
-        distance, area = _eastern_half(centre, rows, _steps(grid), columns, wraps=True)
-        result[row] = exact - (lookup(distance) * area).sum()
+        cells = _eastern_half(centre, rows, steps, spans[row], wraps=True)
+        result[row] = exact - (lookup(cells.distance) * cells.area).sum()
     return result
 
 
 def _convolve(
-    grid: RegularGrid, values: Array, cap: float, weigh: Callable[[Array, Array], Array]
+    grid: RegularGrid, values: Array, cap: float, weigh: Callable[[_Cells], Array]
 ) -> Array:
     """Sum `values` over each cap, with weights that depend on a cell's distance and area."""
-    columns, steps = grid.longitude.size, _steps(grid)
+    columns = grid.longitude.size
+    steps = _steps(grid)
     spans = np.minimum(_spans(grid, cap), columns)
-    if not grid.wraps:  # a cap may cross the gap of a wide grid, and meet its other end
-        spans[(spans + columns) * steps[1] > 360] = columns
-    length = columns if grid.wraps else fft.next_fast_len(columns + spans.max(), real=True)
+    if grid.wraps:
+        length = columns
+    else:
+        # A cap may cross the gap of a wide grid, and meet its other end.
+        spans[(spans + columns) * steps.longitude > 360] = columns
+        # Zeros keep the two ends of a row apart.
+        length = fft.next_fast_len(columns + spans.max(), real=True)
+
     spectra = fft.rfft(values, length)
     sums = np.empty_like(spectra)
     for row, centre in enumerate(progress(grid.latitude, "integrating", unit="row")):
-        near = np.flatnonzero(np.abs(grid.latitude - centre) <= cap * _RIM)
-        distance, area = _eastern_half(centre, grid.latitude[near], steps, spans[row], grid.wraps)
-        weights = weigh(distance, area) * (distance <= np.radians(cap) * _RIM)
+        within = np.flatnonzero(np.abs(grid.latitude - centre) <= cap * _RIM)
+        near = slice(within[0], within[-1] + 1)
+        cells = _eastern_half(centre, grid.latitude[near], steps, spans[row], grid.wraps)
+        weights = np.where(cells.distance <= np.radians(cap) * _RIM, weigh(cells), 0)
         # The weights are even in longitude: their transform is the real part of one half's.
-        band = spectra[near[0] : near[-1] + 1]
-        sums[row] = (fft.rfft(weights, length).real * band).sum(0)
+        sums[row] = (fft.rfft(weights, length).real * spectra[near]).sum(axis=0)
     return fft.irfft(sums, length)[:, :columns]
 
 
@@ -129,25 +165,35 @@ def cap_integral(grid: RegularGrid, values: Array, kernel: Kernel, cap: float) -
     A cell counts in full if its node is in the cap. Where the grid ends, the sum ends.
     """
     lookup = _tabulated(kernel, np.radians(cap))
-    others = _convolve(grid, values, cap, lambda distance, area: lookup(distance) * area)
+    others = _convolve(grid, values, cap, lambda cells: lookup(cells.distance) * cells.area)
     return others + central_weights(grid, kernel)[:, None] * values
 
 
 def partial_caps(grid: RegularGrid, holes: Array, cap: float) -> Array:
     """Mark the nodes whose cap passes the outer edge of the grid's cells, or holds a hole."""
-    (dy, dx), latitude, longitude = grid.steps, grid.latitude[:, None], grid.longitude
+    steps = _Steps(*grid.steps)
+    latitude = grid.latitude[:, None]
+    north_edge = latitude[-1] + steps.latitude / 2
+    south_edge = latitude[0] - steps.latitude / 2
     partial = np.zeros(holes.shape, bool)
-    partial |= np.minimum(latitude + cap, 90) > latitude[-1] + dy / 2 + 1e-6
-    partial |= np.maximum(latitude - cap, -90) < latitude[0] - dy / 2 - 1e-6
+    partial |= np.minimum(latitude + cap, 90) > north_edge + _ROUNDING
+    partial |= np.maximum(latitude - cap, -90) < south_edge - _ROUNDING
     if not grid.wraps:
-        room = np.minimum(longitude - longitude[0], longitude[-1] - longitude) + dx / 2
-        partial |= _half_width(latitude, cap) > room + 1e-6
+        to_west = grid.longitude - grid.longitude[0]
+        to_east = grid.longitude[-1] - grid.longitude
+        room = np.minimum(to_west, to_east) + steps.longitude / 2
+        partial |= _half_width(latitude, cap) > room + _ROUNDING
     if holes.any():
-        partial |= _convolve(grid, 1.0 * holes, cap, lambda _, area: area / area[:, :1]) > 0.5
+        partial |= _convolve(grid, holes.astype(float), cap, _count_cells) > 0.5
     return partial
+
+
+def _count_cells(cells: _Cells) -> Array:
+    """Weights that count a cell and its mirror image as 1 each."""
+    return cells.area / cells.area[:, :1]
 
 
 def share_of_caps(grid: RegularGrid, marked: Array, cap: float) -> Array:
     """The share of each cap's area that the marked cells take."""
-    whole = 2 * np.pi * (1 - np.cos(np.radians(cap)))
-    return _convolve(grid, 1.0 * marked, cap, lambda _, area: area) / whole
+    cap_area = 2 * np.pi * (1 - np.cos(np.radians(cap)))
+    return _convolve(grid, marked.astype(float), cap, lambda cells: cells.area) / cap_area

@@ -10,7 +10,7 @@ from .._inputs.kinds import check_kind
 from ..numerics.kernels import hotine, stokes
 from .cap_integral import Kernel
 
-_WHOLE = {"anomaly": stokes, "disturbance": hotine}
+_CLASSICAL = {"anomaly": stokes, "disturbance": hotine}
 _KERNELS = ("wong-gore", "meissl", "plain")
 # With the degrees to L taken out, either kernel is nearly (2/ψ)(1 − ∫J₀), the integral running
 # from 0 to Lψ. That first vanishes at Lψ = 1.108 rad, given here in degrees.
@@ -28,17 +28,20 @@ class Choice(NamedTuple):
 def _default_cap(grid: RegularGrid, max_degree: int) -> float:
     # Above degree 360 a model rests on ground data, and is no better than the user's own.
     wavelength = 360 / np.clip(max_degree, 2, 360)
-    side = min(grid.cell * grid.values.shape)
-    cap = max(np.clip(side / 3, wavelength / 2, wavelength), 4 * max(grid.cell))
+    narrower_side = min(grid.cell * grid.values.shape)
+    cap = np.clip(narrower_side / 3, wavelength / 2, wavelength)
+    cap = max(cap, 4 * max(grid.cell))
     return min(round(float(cap), 2), 180.0)
 
 
 def _modified(kind: str, kernel: str, cap: float, degree: int) -> Kernel:
-    whole = _WHOLE[kind]
+    classical = _CLASSICAL[kind]
     if kernel == "wong-gore":
-        return partial(whole, min_degree=degree + 1)
-    rim = whole(cap) if kernel == "meissl" else 0
-    return lambda distance: whole(distance) - rim
+        return partial(classical, min_degree=degree + 1)
+    if kernel == "meissl":
+        on_rim = classical(cap)
+        return lambda distance: classical(distance) - on_rim
+    return classical
 
 
 def choose_kernel(
@@ -53,7 +56,8 @@ def choose_kernel(
     check_kind(kind)
     if kernel not in _KERNELS:
         raise ValueError(f"kernel must be one of {_KERNELS}, got {kernel!r}")
-    cap = _default_cap(grid, max_degree) if cap is None else cap
+    if cap is None:
+        cap = _default_cap(grid, max_degree)
     if not grid.steps[0] * (1 - 1e-9) <= cap <= 180:
         raise ValueError(
             f"cap must lie between the grid's step, {grid.steps[0]:g}, and 180 degrees, got {cap}"
@@ -67,5 +71,6 @@ def choose_kernel(
             f"degree must be a whole number from 0 to the model's {max_degree}, got {degree!r}"
         )
     settings: dict[str, object] = {"kind": kind, "cap": float(cap), "kernel": kernel}
-    settings |= {"degree": int(degree)} if kernel == "wong-gore" else {}
+    if kernel == "wong-gore":
+        settings["degree"] = int(degree)
     return Choice(_modified(kind, kernel, cap, degree), cap, settings)

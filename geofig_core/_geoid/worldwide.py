@@ -5,6 +5,7 @@ synthesis. Notebook 01 derives the operators; the equation numbers are Monin's.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import boule
 import ducc0
@@ -15,13 +16,19 @@ from .._inputs.arrays import Array
 from .._inputs.gaps import ANOMALY
 from .._inputs.grids import RegularGrid
 from .._inputs.units import MGAL
-from ..numerics._analysis import analyse, even_latitudes
+from ..numerics._analysis import analyse_on_ellipsoid, even_latitudes
 from ..numerics._datum import checked_difference
 from ..numerics._packed import THREADS, degree_of, degrees_and_orders
-from ..numerics.ellipsoid import GRS80, as_ellipsoid, geocentric, geodetic_latitude, normal_gravity
+from ..numerics.ellipsoid import (
+    GRS80,
+    as_ellipsoid,
+    geocentric,
+    normal_gravity,
+    squared_eccentricity,
+)
 from ..numerics.harmonics import Harmonics, packed
 
-_ORDERS = 8
+_ORDERS_AT_ONCE = 8  # no operator mixes orders, and this many fit in the processor's cache
 
 
 class _Operators:
@@ -29,45 +36,65 @@ class _Operators:
 
     def __init__(self, degree: Array, order: Array) -> None:
         self.degree = degree
-        self.degree_one = np.flatnonzero(self.degree == 1)
-        n, m = self.degree.astype(float), order.astype(float)
+        self.degree_zero = np.flatnonzero(degree == 0)
+        self.degree_one = np.flatnonzero(degree == 1)
+        n = degree.astype(float)
+        m = order.astype(float)
         # x Y(n) = up Y(n+1) + down Y(n−1). As `down` is 0 where an order starts, neighbours in
         # the packed array never leak from one order to the next.
         down2 = (n**2 - m**2) / (4 * n**2 - 1)
         up2 = ((n + 1) ** 2 - m**2) / (4 * (n + 1) ** 2 - 1)
-        self._same_degree, self._two_apart = up2 + down2, np.sqrt(down2[1:-1] * down2[2:])
+        self._same_degree = up2 + down2
+        self._two_apart = np.sqrt(down2[1:-1] * down2[2:])
         self.newton = 1 / (2 * n + 1)  # the mean of f / (2 sin(ψ/2))
         self.tilt = up2 - down2  # the mean of f (x − x₀)² / (8 sin³(ψ/2))
         self.stokes = 1 / np.maximum(n - 1, 1)  # the mean of f (S(ψ) − 1)
-        self.stokes[degree == 0], self.stokes[self.degree_one] = -1, 0
+        self.stokes[self.degree_zero] = -1
+        self.stokes[self.degree_one] = 0
 
     def times(self, constant: float, slope: float, alm: Array) -> Array:
         """Multiply by constant + slope x²."""
-        product, coupling = (constant + slope * self._same_degree) * alm, slope * self._two_apart
+        product = (constant + slope * self._same_degree) * alm
+        coupling = slope * self._two_apart
         product[2:] += coupling * alm[:-2]
         product[:-2] += coupling * alm[2:]
         return product
 
 
-def _solve(
-    anomaly: Array, offset: float, ellipsoid: boule.Ellipsoid, passes: int, degree_one: bool
-) -> Array:
-    """Stokes's (5), then `passes` of Monin's (1), for a Δg/gₑ and the offset (W₀ − U₀)/gₑ."""
-    equator, pole = normal_gravity([0, 90], 0, ellipsoid) * MGAL
-    e2, beta = ellipsoid.flattening * (2 - ellipsoid.flattening), pole / equator - 1
-    q = ellipsoid.angular_velocity**2 * ellipsoid.semimajor_axis / equator
+class _Formula(NamedTuple):
+    """The constants of Monin's formula, and the choices made in applying it."""
 
-    def solve_orders(op: _Operators, data: Array) -> Array:
-        constant = np.flatnonzero(op.degree == 0)
-        zeta = op.stokes * data
-        zeta[constant] += offset
-        g1 = op.times(2, e2 / 2, op.newton * op.times(1, -3 * e2 / 4, data))
-        for _ in range(passes):
-            inner = op.newton * op.times(1, beta - 23 * e2 / 12, zeta) - e2 / 3 * op.tilt * zeta
-            g = g1 + op.times(3 + 4 * q + 2 * e2, 3 * e2 / 4, inner) - op.times(1, beta, zeta)
+    e2: float
+    beta: float  # (γ at the pole − γₑ)/γₑ
+    q: float  # ω²a/γₑ
+    offset: float  # (W₀ − U₀)/γₑ, as the packed coefficient of degree 0
+    passes: int  # 0 leaves Stokes's solution
+    restore_degree_one: bool
+
+    def solve(self, data: Array) -> Array:
+        """The geoid's packed coefficients, from those of a Δg/γₑ."""
+        degree, order = degrees_and_orders(degree_of(data))
+        starts = np.flatnonzero(degree == order)[::_ORDERS_AT_ONCE]
+        parts = []
+        for start, stop in pairwise([*starts, data.size]):
+            operators = _Operators(degree[start:stop], order[start:stop])
+            parts.append(self._solve_orders(operators, data[start:stop]))
+        return np.concatenate(parts)
+
+    def _solve_orders(self, op: _Operators, data: Array) -> Array:
+        e2, beta, q = self.e2, self.beta, self.q
+        zeta = op.stokes * data  # Stokes's formula (5)
+        zeta[op.degree_zero] += self.offset
+        # G = G₁ + G₂ is what the last heights leave of the integral equation on the ellipsoid.
+        from_anomalies = op.times(2, e2 / 2, op.newton * op.times(1, -3 * e2 / 4, data))
+        for _ in range(self.passes):
+            single_layer = op.newton * op.times(1, beta - 23 * e2 / 12, zeta)
+            integral = single_layer - e2 / 3 * op.tilt * zeta
+            from_heights = op.times(3 + 4 * q + 2 * e2, 3 * e2 / 4, integral)
+            g = from_anomalies + from_heights - op.times(1, beta, zeta)
             zeta += (1 + 1.5 * op.stokes) * g  # formula (1)
-            zeta[constant] += offset
-            if degree_one and op.degree_one.size:
+            zeta[op.degree_zero] += self.offset
+            if self.restore_degree_one and op.degree_one.size:
                 # A potential with no degree 1 in space has some on the ellipsoid, where degree n
                 # has grown by (a/r)^(n+1). Dividing by gravity, greater at the poles, adds more.
                 zeta[op.degree_one] = 0
@@ -75,13 +102,21 @@ def _solve(
                 zeta[op.degree_one] = op.times(0, 1, growth * zeta)[op.degree_one]
         return zeta
 
-    # No operator mixes orders, so they go a few at a time, which fit in the processor's cache.
-    degree, order = degrees_and_orders(degree_of(anomaly))
-    starts = np.flatnonzero(degree == order)[::_ORDERS]
-    blocks = [slice(*ends) for ends in pairwise([*starts, anomaly.size])]
-    return np.concatenate(
-        [solve_orders(_Operators(degree[b], order[b]), anomaly[b]) for b in blocks]
-    )
+
+def _at_nodes(alm: Array, grid: RegularGrid, poles: bool, ellipsoid: boule.Ellipsoid) -> Array:
+    """Sum a series in geocentric latitude on the grid's rows, which are geodetic."""
+    rows, columns = grid.values.shape
+    spherical, _ = geocentric(even_latitudes(rows, poles), 0, ellipsoid)
+    return ducc0.sht.synthesis(
+        alm=alm[None],
+        theta=np.radians(90 - spherical),
+        nphi=np.full(rows, columns, np.uint64),
+        phi0=np.full(rows, np.radians(grid.longitude[0])),
+        ringstart=np.arange(rows, dtype=np.uint64) * np.uint64(columns),
+        lmax=degree_of(alm),
+        spin=0,
+        nthreads=THREADS,
+    ).reshape(rows, columns)
 
 
 def global_geoid(
@@ -127,7 +162,9 @@ def global_geoid(
     above; both ignore any degree 1 in the data. Without `restore_degree_one`, each pass lets such
     an error through, at 4.3 m for 1 mGal, as the printed formula does.
 
-    The heights are T/γ on the ellipsoid, less (W₀ − U₀)/γ: the linear boundary problem.
+    The heights are T/γ on the ellipsoid, less (W₀ − U₀)/γ: the linear boundary problem. Its data
+    are the anomalies of ``evaluate(..., linear=True)``. Measurable anomalies also hold the squared
+    deflection, which is never negative and so lowers the geoid by some millimetres.
 
     Examples
     --------
@@ -146,29 +183,30 @@ def global_geoid(
     potential_difference = checked_difference(potential_difference, ellipsoid)
     grid = RegularGrid.of(anomaly, "anomaly", ANOMALY)
     poles = grid.global_rows("anomaly")
-    equator = normal_gravity(0, 0, ellipsoid)
-    scale = ellipsoid.semimajor_axis / equator
 
-    resolved = analyse(grid, poles, lambda latitude: geodetic_latitude(latitude, ellipsoid))
-    top = degree_of(resolved)
-    data = packed(Harmonics(resolved * scale).to_degree(top + 2))  # x² reaches two degrees up
-    offset = np.sqrt(4 * np.pi) * potential_difference / (equator * MGAL)
-    zeta = _solve(data, offset, ellipsoid, passes * (method == "monin"), restore_degree_one)
+    equator, pole = normal_gravity([0, 90], 0, ellipsoid)
+    formula = _Formula(
+        e2=squared_eccentricity(ellipsoid),
+        beta=pole / equator - 1,
+        q=ellipsoid.angular_velocity**2 * ellipsoid.semimajor_axis / (equator * MGAL),
+        offset=np.sqrt(4 * np.pi) * potential_difference / (equator * MGAL),
+        passes=passes if method == "monin" else 0,
+        restore_degree_one=restore_degree_one,
+    )
+
+    # Analyse a Δg/γₑ, with room for the two degrees that a product with sin²Φ adds.
+    to_metres = ellipsoid.semimajor_axis / equator
+    resolved = Harmonics(analyse_on_ellipsoid(grid, poles, ellipsoid) * to_metres)
+    top = resolved.max_degree
+    data = packed(resolved.to_degree(top + 2))
+
+    zeta = formula.solve(data)
 
     # Detail that the grid holds beyond the top degree is not dropped: it takes the next degree's
     # factor, 1/top. So that share is taken out of the series, and applied at the nodes instead.
-    rows, columns = grid.values.shape
-    heights = ducc0.sht.synthesis(
-        alm=(zeta - data / top)[None],
-        theta=np.radians(90 - geocentric(even_latitudes(rows, poles), 0, ellipsoid)[0]),
-        nphi=np.full(rows, columns, np.uint64),
-        phi0=np.full(rows, np.radians(grid.longitude[0])),
-        ringstart=np.arange(rows, dtype=np.uint64) * np.uint64(columns),
-        lmax=top + 2,
-        spin=0,
-        nthreads=THREADS,
-    ).reshape(rows, columns)
-    heights += grid.values * (scale / top)
-    if poles:
-        heights[[0, -1]] = heights[[0, -1]].mean(axis=1, keepdims=True)
+    heights = _at_nodes(zeta - data / top, grid, poles, ellipsoid)
+    heights += grid.values * (to_metres / top)
+    if poles:  # a pole is one point, whatever its row of data says
+        heights[0] = heights[0].mean()
+        heights[-1] = heights[-1].mean()
     return grid.like_source(heights, "geoid", units="m", method=method, ellipsoid=ellipsoid.name)

@@ -10,7 +10,7 @@ from .ellipsoid import GRS80, normal_field
 SEA_LEVEL = 62_636_853.4
 """W₀ of the International Height Reference System, in m²/s²."""
 
-_FEW_METRES = 3
+_WARNED_OFFSET = 3  # m, between sea level and the surface with the ellipsoid's potential
 
 
 def checked_difference(given: float | None, ellipsoid: boule.Ellipsoid) -> float:
@@ -21,10 +21,12 @@ def checked_difference(given: float | None, ellipsoid: boule.Ellipsoid) -> float
         return float(given)
     difference = SEA_LEVEL - float(normal_field(0, 0, ellipsoid).potential)
     is_earth = abs(ellipsoid.geocentric_grav_const / GRS80.geocentric_grav_const - 1) < 1e-3
-    if is_earth and abs(metres := difference / GRS80.gravity_equator) > _FEW_METRES:
+    metres = difference / GRS80.gravity_equator
+    if is_earth and abs(metres) > _WARNED_OFFSET:
+        side = "above" if metres > 0 else "below"
         warn(
             f"the level surface with the potential of the ellipsoid {ellipsoid.name} lies "
-            f"{abs(metres):.1f} m {'above' if metres > 0 else 'below'} sea level, and degree 0 "
+            f"{abs(metres):.1f} m {side} sea level, and degree 0 "
             f"carries that into every height. For sea level pass potential_difference="
             f"{difference:.1f} (W₀ − U₀ in m²/s²); to keep this surface pass 0"
         )

@@ -1,5 +1,8 @@
 """Bilinear interpolation in a grid."""
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -12,12 +15,35 @@ from .._inputs.grids import RegularGrid
 _EDGE = 2e-5  # degrees: a point this near the outer nodes is on them, as float32 would round it
 
 
-def _bracket(nodes: Array, points: Array) -> tuple[Array, Array]:
-    """The node below each point, and the way from it to the next: 0 to 1, or NaN outside."""
+class _Neighbour(NamedTuple):
+    """A row or column beside each point, and its weight, which is NaN outside the grid."""
+
+    position: Array
+    weight: Array
+
+
+def _neighbours(nodes: Array, points: Array) -> list[_Neighbour]:
+    """The nodes below and above each point, along one axis."""
     inside = (points >= nodes[0] - _EDGE) & (points <= nodes[-1] + _EDGE)
-    place = np.interp(np.where(inside, points, nodes[0]), nodes, np.arange(nodes.size)).round(9)
+    place = np.interp(np.where(inside, points, nodes[0]), nodes, np.arange(nodes.size))
+    place = place.round(9)  # a point on a node must give no weight to a hole beside it
     below = np.minimum(place.astype(int), nodes.size - 2)
-    return below, np.where(inside, place - below, np.nan)
+    fraction = np.where(inside, place - below, np.nan)
+    return [_Neighbour(below, 1 - fraction), _Neighbour(below + 1, fraction)]
+
+
+def _with_poles(grid: RegularGrid) -> tuple[Array, Array]:
+    """Latitudes and values, with the mean of an outer row at a pole that lies within a step."""
+    latitude = grid.latitude
+    values = grid.values
+    reach = grid.steps[0] + _EDGE
+    if 0 < abs(latitude[0] + 90) < reach:
+        latitude = np.insert(latitude, 0, -90)
+        values = np.insert(values, 0, values[0].mean(), axis=0)
+    if 0 < abs(latitude[-1] - 90) < reach:
+        latitude = np.append(latitude, 90)
+        values = np.insert(values, len(values), values[-1].mean(), axis=0)
+    return latitude, values
 
 
 def sample_grid(grid: xr.DataArray, latitude: ArrayLike, longitude: ArrayLike) -> Array:
@@ -43,29 +69,25 @@ def sample_grid(grid: xr.DataArray, latitude: ArrayLike, longitude: ArrayLike) -
     >>> sample_grid(grid, [49.5, 49.5, 51], [0, 359.5, 0]).tolist()
     [3.0, 2.5, nan]
     """
-    where = broadcast(latitude=latitude, longitude=longitude)
+    latitude, longitude = broadcast(latitude=latitude, longitude=longitude)
     regular = RegularGrid.of(grid, "grid")
     if code := lone_code(regular.values):
         warn(f"grid holds {code:g}; if that marks a gap, pass grid.where(grid != {code:g})")
-    return interpolate(regular, *where)
+    return interpolate(regular, latitude, longitude)
 
 
-def interpolate(regular: RegularGrid, phi: Array, lam: Array) -> Array:
+def interpolate(regular: RegularGrid, latitude: Array, longitude: Array) -> Array:
     """:func:`sample_grid` for checked arguments."""
-    values, rows, columns = regular.values, regular.latitude, regular.longitude
+    rows, columns, values = regular.latitude, regular.longitude, regular.values
     if regular.wraps:
-        for end, pole in ((0, -90), (-1, 90)):
-            if 0 < abs(pole - rows[end]) < regular.steps[0] + _EDGE:
-                at = rows.size if end else 0
-                values, rows = (
-                    np.insert(values, at, values[end].mean(), 0),
-                    np.insert(rows, at, pole),
-                )
+        rows, values = _with_poles(regular)
         columns = np.append(columns, columns[0] + 360)
-    row, north = _bracket(rows, phi)
-    column, east = _bracket(columns, (lam - columns[0] + _EDGE) % 360 - _EDGE + columns[0])
-    result = np.zeros(np.broadcast_shapes(phi.shape, lam.shape))
-    for i, j in np.ndindex(2, 2):
-        weight = (north if i else 1 - north) * (east if j else 1 - east)
-        result += np.where(weight == 0, 0, weight * values[row + i, (column + j) % values.shape[1]])
-    return np.where(np.isnan(north + east), np.nan, result)[()]
+    west = columns[0]
+    longitude = (longitude - west + _EDGE) % 360 - _EDGE + west
+
+    result = np.zeros(np.broadcast_shapes(latitude.shape, longitude.shape))
+    for row, column in product(_neighbours(rows, latitude), _neighbours(columns, longitude)):
+        corner = values[row.position, column.position % values.shape[1]]
+        weight = row.weight * column.weight
+        result += np.where(weight == 0, 0, weight * corner)
+    return result[()]

@@ -14,7 +14,7 @@ from .._inputs.units import MGAL
 from ._field_layout import Layout
 from ._functionals import Disturbance, functionals
 from ._synthesis import grid_axis, synthesize
-from .ellipsoid import GRS80, as_ellipsoid, geocentric, normal_zonals
+from .ellipsoid import GRS80, as_ellipsoid, geocentric, normal_zonals, squared_eccentricity
 from .harmonics import Harmonics, packed
 
 # The permanent tide's part of the normalised C20, counted from the tide-free value. The direct
@@ -236,7 +236,7 @@ def _check_belongs(model: GravityModel, ellipsoid: boule.Ellipsoid) -> None:
 
 def _last_normal_degree(ellipsoid: boule.Ellipsoid) -> int:
     """The degree at which the normal field's series has fallen to 1e-18."""
-    e2 = ellipsoid.flattening * (2 - ellipsoid.flattening)
+    e2 = squared_eccentricity(ellipsoid)
     if e2 > 0.4:
         raise ValueError("the ellipsoid is too flat for spherical harmonics to converge on it")
     ratio = max(e2 / (1 - e2), 1e-9)  # of one even degree to the last, at the poles

@@ -1,12 +1,20 @@
 """Point masses: a field known exactly, for trying methods on."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._inputs.arrays import Array, as_numbers
 from .._inputs.units import MGAL
+
+
+class _Terms(NamedTuple):
+    """By point and mass: GM/ℓ, and the offset towards the mass over ℓ²."""
+
+    potential: Array
+    toward: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +39,15 @@ class PointMasses:
     gm: ArrayLike
     position: ArrayLike
 
-    def _terms(self, points: ArrayLike) -> tuple[Array, Array]:
-        """Each mass's potential, and the offset to it over the squared distance."""
-        gm, position = np.atleast_1d(self.gm), np.atleast_2d(self.position)
+    def _terms(self, points: ArrayLike) -> _Terms:
+        gm = np.atleast_1d(self.gm)
+        position = np.atleast_2d(self.position)
         points = as_numbers(points, "points", "m")
         if position.shape != (gm.size, 3) or points.shape[-1:] != (3,):
             raise ValueError("position needs a row for each gm, and it and points 3 columns")
         offset = position - points[..., None, :]
         squared = np.einsum("...i,...i", offset, offset)
-        return gm / np.sqrt(squared), offset / squared[..., None]
+        return _Terms(potential=gm / np.sqrt(squared), toward=offset / squared[..., None])
 
     def potential(self, points: ArrayLike) -> Array:
         """Return the potential, in m²/s².
@@ -49,7 +57,7 @@ class PointMasses:
         points : array_like
             x, y and z on the last axis, in metres.
         """
-        return self._terms(points)[0].sum(-1)
+        return self._terms(points).potential.sum(-1)
 
     def attraction(self, points: ArrayLike) -> Array:
         """Return the potential's gradient in mGal, its components on the last axis.
@@ -59,7 +67,8 @@ class PointMasses:
         points : array_like
             x, y and z on the last axis, in metres.
         """
-        return np.einsum("...k,...ki", *self._terms(points)) / MGAL
+        terms = self._terms(points)
+        return np.einsum("...k,...ki", terms.potential, terms.toward) / MGAL
 
     def tensor(self, points: ArrayLike) -> Array:
         """Return the potential's second derivatives in mGal/m, on the last two axes.
@@ -69,6 +78,8 @@ class PointMasses:
         points : array_like
             x, y and z on the last axis, in metres.
         """
-        potential, toward = self._terms(points)
-        outer = np.einsum("...k,...ki,...kj->...ij", potential, toward, toward)
-        return (3 * outer - np.einsum("...ii", outer)[..., None, None] * np.eye(3)) / MGAL
+        # Each mass gives GM (3 d dᵀ − ℓ² I)/ℓ⁵, where d is the offset to it.
+        terms = self._terms(points)
+        outer = np.einsum("...k,...ki,...kj->...ij", terms.potential, terms.toward, terms.toward)
+        trace = np.einsum("...ii", outer)
+        return (3 * outer - trace[..., None, None] * np.eye(3)) / MGAL

@@ -5,6 +5,7 @@ T = R/(4π) ∬ g K(ψ) dσ over the unit sphere. Stokes's takes anomalies, Hoti
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,24 +31,37 @@ def _as_degree(value: int, name: str) -> int:
     return int(value)
 
 
-def _geometry(distance: ArrayLike, radius: ArrayLike) -> tuple[Array, Array, Array, Array]:
-    """x = R/r, 1 − x, 1 − cos ψ and the chord over r, each free of cancellation."""
+class _Geometry(NamedTuple):
+    """A point at the radius r and a source on the sphere, in forms free of cancellation."""
+
+    x: Array  # R/r
+    gap: Array  # 1 − x
+    versine: Array  # 1 − cos ψ
+    chord: Array  # the distance ℓ between the two, over r
+
+
+def _geometry(distance: ArrayLike, radius: ArrayLike) -> _Geometry:
     distance, radius = broadcast(distance=distance, radius=unlabelled(radius))
     distance = _as_distance(distance, "distance")
     if (radius < 1).any():
         raise ValueError(
             f"radius is in radii of the sphere and must be 1 or more, got {np.nanmin(radius):g}"
         )
-    x, gap, sine = 1 / radius, (radius - 1) / radius, np.sin(np.radians(distance) / 2)
-    return x, gap, 2 * sine**2, np.hypot(gap, 2 * np.sqrt(x) * sine)
+    x = 1 / radius
+    gap = (radius - 1) / radius
+    half_sine = np.sin(np.radians(distance) / 2)
+    chord = np.hypot(gap, 2 * np.sqrt(x) * half_sine)
+    return _Geometry(x=x, gap=gap, versine=2 * half_sine**2, chord=chord)
 
 
 def _legendre(cosine: Array, count: int) -> Iterator[Array]:
-    """P₀, P₁, ..., one at a time, so that high degrees need no more memory than low ones."""
-    before, current = np.zeros_like(cosine), np.ones_like(cosine)
+    """P₀, P₁, ... by Bonnet's recurrence, so that high degrees need no more memory than low."""
+    before = np.zeros_like(cosine)
+    current = np.ones_like(cosine)
     for n in range(count):
         yield current
-        before, current = current, ((2 * n + 1) * cosine * current - n * before) / (n + 1)
+        following = ((2 * n + 1) * cosine * current - n * before) / (n + 1)
+        before, current = current, following
 
 
 def stokes(distance: ArrayLike, radius: ArrayLike = 1, *, min_degree: int = 2) -> Array:
@@ -75,14 +89,16 @@ def stokes(distance: ArrayLike, radius: ArrayLike = 1, *, min_degree: int = 2) -
     3.079442 2.079442
     """
     min_degree = _as_degree(min_degree, "min_degree")
-    x, gap, versine, chord = _geometry(distance, radius)
-    cosine = 1 - versine
+    at = _geometry(distance, radius)
+    x = at.x
+    cosine = 1 - at.versine
+    # Pizzetti's closed form, which sums the degrees from 2 (Heiskanen and Moritz, section 2-16).
     with np.errstate(divide="ignore"):
-        logarithm = np.log((gap + x * versine + chord) / 2)
-        kernel = x * (2 / chord + 1 - 3 * chord - x * cosine * (5 + 3 * logarithm))
+        logarithm = np.log((at.gap + x * at.versine + at.chord) / 2)
+        kernel = x * (2 / at.chord + 1 - 3 * at.chord - x * cosine * (5 + 3 * logarithm))
     if min_degree == 0:
         return kernel - x
-    for n, legendre in enumerate(_legendre(cosine, min_degree if min_degree > 2 else 0)):
+    for n, legendre in enumerate(_legendre(cosine, min_degree)):
         if n >= 2:
             kernel -= (2 * n + 1) / (n - 1) * x ** (n + 1) * legendre
     return kernel
@@ -112,14 +128,27 @@ def hotine(distance: ArrayLike, radius: ArrayLike = 1, *, min_degree: int = 0) -
     0.306853 0.806853
     """
     min_degree = _as_degree(min_degree, "min_degree")
-    x, gap, versine, chord = _geometry(distance, radius)
+    at = _geometry(distance, radius)
+    x = at.x
     # The usual argument of the logarithm, (chord + x − cos ψ)/(1 − cos ψ), is 0/0 straight above
     # the source. It equals (chord + 1 + x)/(chord + 1 − x), in which nothing cancels.
     with np.errstate(divide="ignore"):
-        kernel = 2 * x / chord - np.log1p(2 * x / np.maximum(chord + gap, 1e-300))
-    for n, legendre in enumerate(_legendre(1 - versine, min_degree)):
+        kernel = 2 * x / at.chord - np.log1p(2 * x / np.maximum(at.chord + at.gap, 1e-300))
+    for n, legendre in enumerate(_legendre(1 - at.versine, min_degree)):
         kernel -= (2 * n + 1) / (n + 1) * x ** (n + 1) * legendre
     return kernel
+
+
+def _quadrature(start: Array, degrees: int) -> tuple[Array, Array]:
+    """Gauss's nodes and weights from `start` to π, in panels that are narrow enough for Pₙ."""
+    even = np.linspace(0, np.pi, 256 + degrees // 8)
+    halving = 0.5 ** np.arange(6, 48)  # towards the kernel's pole at ψ = 0
+    edges = np.union1d(even, halving)
+    edges = np.append(start, edges[edges > start])
+    roots, weights = special.roots_legendre(24)
+    half_width = np.diff(edges)[:, None] / 2
+    nodes = edges[:-1, None] + half_width * (roots + 1)
+    return nodes.ravel(), (half_width * weights).ravel()
 
 
 def truncation_coefficients(
@@ -156,11 +185,6 @@ def truncation_coefficients(
     start = np.radians(_as_distance(cap, "cap"))
     if start.ndim or np.isnan(start):
         raise ValueError(f"cap must be one number, got {cap!r}")
-    # Gauss panels: narrow enough for Pₙ everywhere, and halving toward the pole at ψ = 0.
-    edges = np.union1d(np.linspace(0, np.pi, 256 + count // 8), 0.5 ** np.arange(6, 48))
-    edges = np.append(start, edges[edges > start])
-    roots, weights = special.roots_legendre(24)
-    half = np.diff(edges)[:, None] / 2
-    psi = (edges[:-1, None] + half * (roots + 1)).ravel()
-    weighted = np.asarray(kernel(np.degrees(psi))) * np.sin(psi) * (half * weights).ravel()
+    psi, weights = _quadrature(start, count)
+    weighted = np.asarray(kernel(np.degrees(psi))) * np.sin(psi) * weights
     return np.array([(weighted * legendre).sum() for legendre in _legendre(np.cos(psi), count)])

@@ -22,6 +22,7 @@ from .ellipsoid import GRS80
 __all__ = ["DivergenceWarning", "Series", "series"]
 
 _WIDEST = 3e6  # m. The iteration for anomalies gains a factor of about width/R at each step.
+_BRUNS = 2 / GRS80.mean_radius  # a disturbance exceeds its anomaly by this times T
 _NEGLIGIBLE = 1e-4  # m²/s², or 0.01 mm of height
 
 
@@ -61,29 +62,64 @@ def _plane_integral(shape: tuple[int, ...], steps: Array) -> Callable[[Array], A
     remainder is short and is sampled in wavenumber. Padding keeps the far edges apart.
     """
     width = 3 * steps.max()
-    reach = np.ceil(5 * width / steps).astype(int)
-    half = [fft.next_fast_len(max(n, r), real=True) for n, r in zip(shape, reach, strict=True)]
-    i, j = np.ogrid[: half[0] + 1, : half[1] + 1]  # one quadrant: the kernel is even
+    reach = np.ceil(5 * width / steps).astype(int)  # nodes, beyond which the remainder is nil
+    rows = fft.next_fast_len(max(shape[0], reach[0]), real=True)
+    columns = fft.next_fast_len(max(shape[1], reach[1]), real=True)
+
+    # The kernel is even, so one quadrant of the doubled grid holds it.
+    i, j = np.ogrid[: rows + 1, : columns + 1]
     r = np.sqrt((i * steps[0]) ** 2 + (j * steps[1]) ** 2)
-    k = np.pi * np.sqrt((i / (half[0] * steps[0])) ** 2 + (j / (half[1] * steps[1])) ** 2)
-    r[0, 0] = k[0, 0] = 1e-30
-    quadrant = fft.dctn(special.erf(r / width) / r, 1) * (steps.prod() / (2 * np.pi))
-    quadrant += special.erf(k * width / 2) / k
+    k = np.pi * np.sqrt((i / (rows * steps[0])) ** 2 + (j / (columns * steps[1])) ** 2)
+    r[0, 0] = k[0, 0] = 1e-30  # both parts have a finite limit there
+    smooth_part = fft.dctn(special.erf(r / width) / r, type=1) * (steps.prod() / (2 * np.pi))
+    remainder = special.erf(k * width / 2) / k
+    quadrant = smooth_part + remainder
     spectrum = np.vstack([quadrant, quadrant[-2:0:-1]])
 
     def integrate(values: Array) -> Array:
         # One axis at a time, so that the rows of padding are never transformed.
-        waves = fft.fft(fft.rfft(values, 2 * half[1]), 2 * half[0], axis=0)
+        waves = fft.rfft(values, 2 * columns)
+        waves = fft.fft(waves, 2 * rows, axis=0)
         waves *= spectrum
-        return fft.irfft(fft.ifft(waves, axis=0, overwrite_x=True)[: shape[0]])[:, : shape[1]]
+        waves = fft.ifft(waves, axis=0, overwrite_x=True)[: shape[0]]
+        return fft.irfft(waves)[:, : shape[1]]
 
     return integrate
 
 
+def _upward_factor(shape: tuple[int, ...], steps: Array) -> Array:
+    """−|k|, by which ∂/∂z multiplies each term of a grid's cosine transform."""
+    down = np.pi * np.arange(shape[0]) / (shape[0] * steps[0])
+    across = np.pi * np.arange(shape[1]) / (shape[1] * steps[1])
+    return -np.sqrt(down[:, None] ** 2 + across**2)
+
+
+def _taylor_factors(z: Array, order: int) -> list[Array]:
+    """z, z²/2!, ... up to this order."""
+    factors = [z]
+    for r in range(2, order + 1):
+        factors.append(factors[-1] * z / r)
+    return factors
+
+
+def _from_anomaly(
+    anomaly: Array, lift: Array, integrate: Callable[[Array], Array]
+) -> tuple[Array, Array]:
+    """The disturbance δg = Δg + 2T/R and its integral, by iteration: T depends on δg."""
+    on_level = integrate(anomaly)
+    while True:
+        disturbance = anomaly + _BRUNS * (on_level + lift)
+        before = on_level
+        on_level = integrate(disturbance)
+        if not np.abs(on_level - before).max() > 1e-10 * np.abs(on_level).max():
+            return disturbance, on_level
+
+
 def _checked(gravity: ArrayLike, height: ArrayLike, spacing: ArrayLike) -> tuple[Array, ...]:
     if isinstance(gravity, xr.DataArray) and set(getattr(height, "dims", "")) == set(gravity.dims):
-        height = broadcast(gravity=gravity, height=height)[1]
-    gravity, height = as_numbers(gravity, "gravity", "mGal"), as_numbers(height, "height", "m")
+        _, height = broadcast(gravity=gravity, height=height)  # its axes may be the other way
+    gravity = as_numbers(gravity, "gravity", "mGal")
+    height = as_numbers(height, "height", "m")
     steps = as_numbers(spacing, "spacing", "m")
     if gravity.ndim != 2 or min(gravity.shape) < 2 or height.shape != gravity.shape:
         raise ValueError(
@@ -158,41 +194,42 @@ def series(
     if not isinstance(order, int | np.integer) or order < 0:
         raise ValueError(f"order must be an integer, 0 or more, got {order!r}")
     check_kind(kind)
-    if kind == "anomaly" and (width := (steps * gravity.shape).max()) > _WIDEST:
+    width = (steps * gravity.shape).max()
+    if kind == "anomaly" and width > _WIDEST:
         raise ValueError(f"the grid is {width / 1e3:.0f} km across: too wide for a plane")
 
     level = float(height.mean())
-    z = height - level
-    i, j = (np.pi * np.arange(n) / (n * step) for n, step in zip(z.shape, steps, strict=True))
-    upward = -np.sqrt(i[:, None] ** 2 + j**2)
-    integrate = _plane_integral(z.shape, steps)
-    taylor = [z]  # zʳ/r!, from r = 1
-    for r in range(2, order + 1):
-        taylor.append(taylor[-1] * z / r)
+    taylor = _taylor_factors(height - level, order)
+    upward = _upward_factor(height.shape, steps)
+    integrate = _plane_integral(height.shape, steps)
 
-    potential, continued, lift = (np.zeros((order + 1, *z.shape)) for _ in range(3))
+    potential = np.zeros((order + 1, *height.shape))
+    continued = np.zeros(potential.shape)
+    lift = np.zeros(potential.shape)
     continued[0] = gravity
     for n in range(order + 1):
-        disturbance = continued[n]
-        on_level = integrate(disturbance)
+        # The earlier terms have completed gₙ and the lift of Tₙ. Integrate on the level.
         if kind == "anomaly":
-            bruns, change = 2 / GRS80.mean_radius, np.inf
-            while change > 1e-10 * np.abs(on_level).max():
-                disturbance = continued[n] + bruns * (on_level + lift[n])
-                before, on_level = on_level, integrate(disturbance)
-                change = np.abs(on_level - before).max()
-            continued[n] += bruns * lift[n]
-        np.add(on_level, lift[n], out=potential[n])
-        # Hand this term's share on to the later ones. The derivative r + 1 of the potential is
-        # minus the derivative r of the disturbance.
-        if n < order:
-            derivative, waves = disturbance, fft.dctn(disturbance)
-            for r in range(order - n):
-                lift[n + r + 1] -= taylor[r] * derivative
-                waves *= upward
-                derivative = fft.idctn(waves)
-                continued[n + r + 1] -= taylor[r] * derivative
+            disturbance, on_level = _from_anomaly(continued[n], lift[n], integrate)
+            continued[n] += _BRUNS * lift[n]
+        else:
+            disturbance = continued[n]
+            on_level = integrate(disturbance)
+        potential[n] = on_level + lift[n]
+        if n == order:
+            break
+
+        # Hand this term's share on to the later ones (Moritz, Advanced Physical Geodesy, section
+        # 45). The derivative r + 1 of the potential is minus the derivative r of the disturbance.
+        derivative = disturbance
+        waves = fft.dctn(disturbance)
+        for r in range(order - n):
+            lift[n + r + 1] -= taylor[r] * derivative
+            waves *= upward
+            derivative = fft.idctn(waves)
+            continued[n + r + 1] -= taylor[r] * derivative
+
     potential *= MGAL
     lift *= MGAL
     _warn_of_growth(potential)
-    return Series(potential, continued, lift, level)
+    return Series(potential=potential, gravity=continued, lift=lift, level=level)

@@ -3,8 +3,11 @@
 Nothing is divided by the cosine of latitude, so the poles are points like any other.
 """
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +38,26 @@ def meridian_points(geocentric_latitude: ArrayLike, radius: ArrayLike) -> Array:
         raise ValueError("radius must be positive: it counts from the centre")
     phi = np.radians(latitude)
     return np.stack([radius * np.cos(phi), np.zeros_like(phi), radius * np.sin(phi)], axis=-1)
+
+
+class _Values(NamedTuple):
+    """The potential and its gradient, in SI units."""
+
+    potential: Array
+    gradient: Array
+
+
+def _cunningham(order: int, z: Array, r2: Array) -> Iterator[Array]:
+    """V(m, m), V(m + 1, m), ... for the order m = 0 or 1, without their factor (x + iy)ᵐ.
+
+    V(n, m) is Pₙₘ(sin Φ) exp(imλ) / rⁿ⁺¹ (Cunningham, Celestial Mechanics 2, 1970).
+    """
+    before = np.zeros_like(z)
+    current = r2 ** (-0.5 - order)
+    for n in itertools.count(order + 1):
+        yield current
+        following = ((2 * n - 1) * z * current - (n + order - 1) * before) / ((n - order) * r2)
+        before, current = current, following
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,33 +105,34 @@ class ZonalField:
         zonals.flags.writeable = False
         object.__setattr__(self, "zonals", zonals)
 
-    def _evaluate(self, points: ArrayLike) -> tuple[Array, Array]:
-        """The potential and its gradient, in SI units."""
+    def _evaluate(self, points: ArrayLike) -> _Values:
         points = as_numbers(points, "points", "m")
         if points.shape[-1:] != (3,):
             raise ValueError(f"points needs x, y and z on its last axis, got shape {points.shape}")
         # In units of the reference radius no power of r can overflow near the surface.
         x, y, z = np.moveaxis(points / self.radius, -1, 0)
-        squared = x * x + y * y + z * z
-        if (squared == 0).any():
+        r2 = x * x + y * y + z * z
+        if (r2 == 0).any():
             raise ValueError("points holds the centre, where the series has no value")
-        # Degrees n and n + 1 of Cunningham's V(n, 0), and of V(n, 1) without its factor x + iy.
-        zonal, next_zonal = squared**-0.5, z * squared**-1.5
-        tesseral, next_tesseral = 0.0, squared**-1.5
-        potential, across, along = (np.zeros_like(z) for _ in range(3))
+
+        # The derivative of V(n, 0) by z is −(n + 1) V(n + 1, 0), and by x and y it is −V(n + 1, 1).
+        potential = np.zeros_like(z)
+        from_axis = np.zeros_like(z)  # the derivative by x over x, or by y over y
+        along_axis = np.zeros_like(z)
+        order_zero = itertools.pairwise(_cunningham(0, z, r2))
+        order_one = _cunningham(1, z, r2)
         for n, normalised in enumerate(self.zonals):
+            zonal, next_zonal = next(order_zero)
+            next_tesseral = next(order_one)
             c = normalised * math.sqrt(2 * n + 1) * self.gm / self.radius
             potential += c * zonal
-            across -= c / self.radius * next_tesseral
-            along -= c / self.radius * (n + 1) * next_zonal
-            step = (2 * n + 3) * z
-            ahead = (step * next_zonal - (n + 1) * zonal) / ((n + 2) * squared)
-            zonal, next_zonal = next_zonal, ahead
-            ahead = (step * next_tesseral - (n + 2) * tesseral) / ((n + 1) * squared)
-            tesseral, next_tesseral = next_tesseral, ahead
-        spin = self.angular_velocity**2 * self.radius
-        gradient = np.stack([(across + spin) * x, (across + spin) * y, along], axis=-1)
-        return potential + spin * self.radius * (x * x + y * y) / 2, gradient
+            from_axis -= c / self.radius * next_tesseral
+            along_axis -= c / self.radius * (n + 1) * next_zonal
+
+        centrifugal = self.angular_velocity**2 * self.radius
+        potential = potential + centrifugal * self.radius * (x * x + y * y) / 2
+        from_axis += centrifugal
+        return _Values(potential, np.stack([from_axis * x, from_axis * y, along_axis], axis=-1))
 
     def potential(self, points: ArrayLike) -> Array:
         """Return the potential in m²/s², centrifugal part included.
@@ -118,7 +142,7 @@ class ZonalField:
         points : array_like
             Geocentric x, y and z on the last axis, in metres.
         """
-        return self._evaluate(points)[0]
+        return self._evaluate(points).potential
 
     def gravity_vector(self, points: ArrayLike) -> Array:
         """Return the potential's gradient in mGal, its components on the last axis.
@@ -128,7 +152,7 @@ class ZonalField:
         points : array_like
             Geocentric x, y and z on the last axis, in metres.
         """
-        return self._evaluate(points)[1] / MGAL
+        return self._evaluate(points).gradient / MGAL
 
     def gravity(self, points: ArrayLike) -> Array:
         """Return the magnitude of gravity, in mGal.
@@ -156,13 +180,14 @@ class ZonalField:
         phi, potential = broadcast(geocentric_latitude=geocentric_latitude, potential=potential)
         if (potential <= 0).any():
             raise ValueError("potential must be positive")
-        direction, radius = meridian_points(phi, 1), self.gm / potential
+        direction = meridian_points(phi, 1)
+        radius = self.gm / potential
         for _ in range(50):
-            value, gradient = self._evaluate(direction * radius[..., None])
-            inwards = -np.sum(gradient * direction, axis=-1)
+            here = self._evaluate(direction * radius[..., None])
+            inwards = -np.sum(here.gradient * direction, axis=-1)
             if (inwards <= 0).any():
                 break
-            step = (value - potential) / inwards
+            step = (here.potential - potential) / inwards
             radius = radius + step
             if not (np.abs(step) > 1e-13 * radius).any():
                 return radius
