@@ -11,8 +11,9 @@ Equation numbers are those of the article, as notebook 03 sets them out.
 {'z': 100.0, 'y': -80.0, 'x': 120.0, 'h0': 90.0}
 """
 
-from ._chains import Traverse, differential_coefficients, reduce_chain
+from ._chains import Traverse, reduce_chain
 from ._equations import DegreeEquations, Solution, degree_equations
+from ._geodesics import differential_coefficients
 from ._network import Chain, Network, Node, Precision
 from ._simulation import Simulation, add_noise, simulate_network
 

@@ -1,6 +1,8 @@
 """The degree equations (12) and (13), their covariance, and their solution."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,24 @@ from scipy.sparse.linalg import splu
 
 from ..._inputs.arrays import Array
 from ..._inputs.progress import progress
-from ._chains import WITH_SIGHTS, Variant, laplace_terms, reduce_chain, station_terms
-from ._network import NAMES, Network, Node, Precision, wrap
+from ._chains import AT_START, OWN_OBSERVATIONS, Traverse, reduce_chain
+from ._network import BACK, NAMES, Chain, Network, Node, Precision, gravimetry, position, wrap
+from ._terms import (
+    AZIMUTH,
+    CONSTANTS,
+    FREE,
+    H0,
+    HEIGHT,
+    LATITUDE,
+    LONGITUDE,
+    SHIFT,
+    WITH_SIGHTS,
+    U,
+    V,
+    Variant,
+    laplace_terms,
+    station_terms,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +89,14 @@ class DegreeEquations:
         rows = np.asarray(rows)
         if rows.dtype != bool or rows.shape != self.free.shape:
             raise ValueError(f"rows must be {len(self.free)} booleans, one for each equation")
-        kept = {key: value[rows] for key, value in vars(self).items()}
-        return DegreeEquations(**{**kept, "covariance": kept["covariance"][:, rows]})
+        return DegreeEquations(
+            design=self.design[rows],
+            free=self.free[rows],
+            covariance=self.covariance[rows][:, rows],
+            kind=self.kind[rows],
+            chain=self.chain[rows],
+            advised=self.advised[rows],
+        )
 
     def solve(self, *, two_step: bool = False) -> Solution:
         """Solve by least squares, weighting with the full covariance.
@@ -83,33 +107,152 @@ class DegreeEquations:
             Take h₀ from the chains with the shift left out, and then the shift from the origin's
             three equations alone, as in Dultsev's earlier papers.
         """
-        links = self.chain >= 0
-        if (~links).sum() != 3 or not links.any():
+        of_origin = self.chain < 0
+        if of_origin.sum() != 3 or of_origin.all():
             raise ValueError("a solution needs a chain, for h0, and the origin's three equations")
+        # Either way the constants are a matrix, the gain, times the free terms.
         weights = splu(self.covariance.tocsc())
         if two_step:
-            scale, gain = self.select(links), np.zeros_like(self.design.T)
-            weighted = splu(scale.covariance.tocsc()).solve(scale.design[:, 3])
-            gain[3, links] = weighted / (weighted @ scale.design[:, 3])
-            gain[:3, ~links] = np.linalg.inv(self.design[~links, :3])
-            gain[:3] -= np.outer(gain[:3] @ self.design[:, 3], gain[3])
+            gain = self._two_step_gain(of_origin)
         else:
             weighted = weights.solve(self.design).T
             gain = np.linalg.solve(weighted @ self.design, weighted)
         constants = gain @ self.free
-        residual, spare = self.design @ constants - self.free, len(self.free) - 4
+        covariance = gain @ (self.covariance @ gain.T)
+
+        residuals = self.design @ constants - self.free
+        squares = float(residuals @ weights.solve(residuals))
+        redundancy = len(self.free) - len(constants)
         return Solution(
-            pd.Series(constants, NAMES),
-            pd.DataFrame(gain @ (self.covariance @ gain.T), NAMES, NAMES),
-            float(residual @ weights.solve(residual)) / spare if spare else np.nan,
+            constants=pd.Series(constants, NAMES),
+            covariance=pd.DataFrame(covariance, NAMES, NAMES),
+            variance_factor=squares / redundancy if redundancy else np.nan,
         )
+
+    def _two_step_gain(self, of_origin: Array) -> Array:
+        gain = np.zeros_like(self.design.T)
+        # h₀ by least squares from the chains alone.
+        chains = self.select(~of_origin)
+        factors = chains.design[:, H0]
+        weighted = splu(chains.covariance.tocsc()).solve(factors)
+        gain[H0, ~of_origin] = weighted / (weighted @ factors)
+        # The shift from the origin's equations, once that h₀ is taken out of them.
+        gain[SHIFT, of_origin] = np.linalg.inv(self.design[of_origin, SHIFT])
+        gain[SHIFT] -= np.outer(gain[SHIFT] @ self.design[:, H0], gain[H0])
+        return gain
+
+
+class _ThreeEquations(NamedTuple):
+    """The equations of one chain or of the origin, with the errors of their free parts."""
+
+    terms: Array
+    advised: list[bool]
+    own_covariance: Array  # from the observations that no other equation uses
+    node_errors: dict[Hashable, Array]  # by one standard error in each of a node's five values
 
 
 def _node_errors(node: Node, precision: Precision) -> Array:
     """What one standard error in each of a node's five values does to (8), in arcseconds."""
-    star, plumb, phi = precision.astronomy, precision.deflection, np.radians(node.latitude)
-    errors = np.array([[star, 0, 0, -plumb, 0], [0, star, 0, 0, -plumb], [0, 0, 0, 0, -plumb]])
-    return errors * np.array([[1], [1 / np.cos(phi)], [np.tan(phi)]])
+    astronomy = precision.astronomy
+    deflection = precision.deflection
+    phi = np.radians(node.latitude)
+    errors = np.array(
+        [  # by latitude, longitude, undulation, xi and eta
+            [astronomy, 0, 0, -deflection, 0],
+            [0, astronomy, 0, 0, -deflection],
+            [0, 0, 0, 0, -deflection],
+        ],
+        dtype=float,
+    )
+    errors[LONGITUDE] /= np.cos(phi)
+    errors[AZIMUTH] *= np.tan(phi)
+    return errors
+
+
+def _misclosure(chain: Chain, traverse: Traverse, end: Node) -> Array:
+    """The astronomical φ, λ and α at a chain's end less those carried there, in arcseconds."""
+    observed = np.append(position(end), chain.azimuths[1])
+    gap = wrap(observed - traverse.coordinates[-1])
+    if not (np.abs(gap) < 1).all():
+        raise ValueError(
+            f"the chain from {chain.start!r} misses {chain.end!r} by {gap.round(2).tolist()}° "
+            "in latitude, longitude and azimuth; check its ends, base and azimuths"
+        )
+    return 3600 * gap
+
+
+def _runs_north_south(start: Node, end: Node) -> bool:
+    north, east = wrap(position(end) - position(start))
+    mean_latitude = np.radians(start.latitude + north / 2)
+    return bool(abs(north) >= abs(east * np.cos(mean_latitude)))
+
+
+def _chain_equations(
+    network: Network, index: int, variant: Variant, precision: Precision
+) -> _ThreeEquations:
+    """(12): the B, L and A carried along the chain equal those that its end gives by (8)."""
+    chain = network.chains[index]
+    start = network.nodes[chain.start]
+    end = network.nodes[chain.end]
+    traverse = reduce_chain(network, index, variant)
+    at_end = laplace_terms(traverse.station_terms[-1], end.latitude)
+    if variant in WITH_SIGHTS:
+        at_end[AZIMUTH] += traverse.direction_terms[-1, BACK]
+    at_end[:, FREE] += _misclosure(chain, traverse, end)
+
+    # The chain's own errors: of its first azimuth, its reduced base and its readings.
+    base = np.hypot(precision.base, precision.undulation / network.ellipsoid.semimajor_axis)
+    readings = [precision.direction] * chain.directions.size
+    effects = traverse._sensitivity[:, OWN_OBSERVATIONS] * [precision.astronomy, base, *readings]
+    own_covariance = effects @ effects.T
+    own_covariance[AZIMUTH, AZIMUTH] += precision.astronomy**2  # and of its last azimuth
+
+    north_south = _runs_north_south(start, end)
+    return _ThreeEquations(
+        terms=traverse.coordinate_terms[-1] - at_end,
+        advised=[north_south, not north_south, False],
+        own_covariance=own_covariance,
+        node_errors={
+            chain.start: -traverse._sensitivity[:, AT_START] @ _node_errors(start, precision),
+            chain.end: _node_errors(end, precision),
+        },
+    )
+
+
+def _origin_equations(network: Network, variant: Variant, precision: Precision) -> _ThreeEquations:
+    """The geoid's height and the deflection at the origin equal those that the datum adopted."""
+    node = network.nodes[network.origin]
+    latitude, longitude, height = network.datum
+    cosine = np.cos(np.radians(node.latitude))
+    terms = station_terms(position(node)[None], gravimetry(node)[None], variant, network.ellipsoid)[
+        0
+    ]
+    north, east = 3600 * wrap(position(node) - (latitude, longitude))
+    terms[HEIGHT, FREE] -= height
+    terms[U, FREE] -= north
+    terms[V, FREE] -= east * cosine
+
+    in_coordinates = _node_errors(node, precision)
+    in_height = [0, 0, -precision.undulation, 0, 0]
+    errors = np.array([in_height, in_coordinates[LATITUDE], in_coordinates[LONGITUDE] * cosine])
+    return _ThreeEquations(
+        terms=terms,
+        advised=[True, True, True],
+        own_covariance=np.zeros((3, 3)),
+        node_errors={network.origin: errors},
+    )
+
+
+def _covariance(groups: list[_ThreeEquations], network: Network) -> sparse.csr_array:
+    """Each group's own covariance, plus that from the nodes, through which groups correlate."""
+    column_of = {name: column for column, name in enumerate(network.nodes)}
+    blocks = [block for group in groups for block in group.node_errors.values()]
+    columns = [column_of[name] for group in groups for name in group.node_errors]
+    row_starts = np.cumsum([0] + [len(group.node_errors) for group in groups])
+    shape = (3 * len(groups), len(Node._fields) * len(network.nodes))
+    from_nodes = sparse.bsr_array((np.array(blocks), columns, row_starts), shape=shape).tocsr()
+    own = sparse.block_diag([group.own_covariance for group in groups])
+    return sparse.csr_array(from_nodes @ from_nodes.T + own)
 
 
 def degree_equations(
@@ -133,56 +276,19 @@ def degree_equations(
     precision : Precision, optional
         Of the observations. The default is that of a first-order network.
     """
-    precision, count = precision or Precision(), len(network.chains)
-    number = {name: k for k, name in enumerate(network.nodes)}
-    rows, advised, own, blocks, columns = [], [], [], [], []
-    for k, chain in enumerate(progress(network.chains, "reducing", unit="chain")):
-        traverse = reduce_chain(network, k, variant)
-        start, end = network.nodes[chain.start], network.nodes[chain.end]
-        gap = wrap(np.array([*end[:2], chain.azimuths[1]]) - traverse.coordinates[-1])
-        if not (np.abs(gap) < 1).all():
-            raise ValueError(
-                f"the chain from {chain.start!r} misses {chain.end!r} by {gap.round(2).tolist()}° "
-                "in latitude, longitude and azimuth; check its ends, base and azimuths"
-            )
-        closing = laplace_terms(traverse.station_terms[-1], end.latitude)
-        if variant in WITH_SIGHTS:
-            closing[2] += traverse.direction_terms[-1, 1]
-        closing[:, 4] += 3600 * gap
-        rows.append(traverse.coordinate_terms[-1] - closing)
-        north, east = wrap(np.subtract(end[:2], start[:2]))
-        meridional = abs(north) >= abs(east * np.cos(np.radians(start.latitude + north / 2)))
-        advised += [meridional, not meridional, False]
-
-        # Errors of the chain's own azimuths, base and readings; then those of its two nodes.
-        base = np.hypot(precision.base, precision.undulation / network.ellipsoid.semimajor_axis)
-        sigmas = [precision.astronomy, base, *[precision.direction] * chain.directions.size]
-        effect = traverse._sensitivity[:, 2:] * sigmas
-        own.append(effect @ effect.T + np.diag([0, 0, precision.astronomy**2]))
-        for name, factor in (chain.start, -traverse._sensitivity[:, :3]), (chain.end, np.eye(3)):
-            blocks.append(factor @ _node_errors(network.nodes[name], precision))
-            columns.append(number[name])
-
-    node = network.nodes[network.origin]
-    origin = station_terms(np.array([node]), variant, network.ellipsoid)[0]
-    u, v = 3600 * wrap(np.subtract(node[:2], network.datum[:2]))
-    cosine = np.cos(np.radians(node.latitude))
-    origin[:, 4] -= network.datum[2], u, v * cosine
-    tilt = _node_errors(node, precision)[:2] * [[1], [cosine]]
-    blocks.append(np.vstack([[0, 0, -precision.undulation, 0, 0], tilt]))
-    columns.append(number[network.origin])
-    # Blocks of three equations by a node's five values: two for each chain, one for the origin.
-    starts = [*range(0, len(blocks), 2), len(blocks)]
-    shared = sparse.bsr_array(
-        (np.array(blocks), columns, starts), shape=(3 * count + 3, 5 * len(number))
-    ).tocsr()
-    own.append(np.zeros((3, 3)))
-    terms = np.vstack([*rows, origin])
+    precision = precision or Precision()
+    count = len(network.chains)
+    groups = [
+        _chain_equations(network, index, variant, precision)
+        for index in progress(range(count), "reducing", unit="chain")
+    ]
+    groups.append(_origin_equations(network, variant, precision))
+    terms = np.vstack([group.terms for group in groups])
     return DegreeEquations(
-        design=terms[:, :4],
-        free=-terms[:, 4],
-        covariance=sparse.csr_array(shared @ shared.T + sparse.block_diag(own)),
-        kind=np.array([*"BLA" * count, *"Huv"]),
+        design=terms[:, CONSTANTS],
+        free=-terms[:, FREE],
+        covariance=_covariance(groups, network),
+        kind=np.array(["B", "L", "A"] * count + ["H", "u", "v"]),
         chain=np.repeat([*range(count), -1], 3),
-        advised=np.array([*advised, True, True, True]),
+        advised=np.concatenate([group.advised for group in groups]),
     )

@@ -14,22 +14,44 @@ from ..ellipsoid import KRASOVSKY, as_ellipsoid
 
 NAMES = ["z", "y", "x", "h0"]
 
+# The four readings at station k of a chain aim at the stations k − 2, k − 1, k + 1 and k + 2.
+TWO_BACK, BACK, AHEAD, TWO_AHEAD = range(4)
+
 
 def wrap(degrees: Array) -> Array:
     """Bring angles into ±180°."""
     return degrees - 360 * np.round(degrees / 360)
 
 
-def targets(stations: int) -> tuple[Array, Array]:
-    """The station at which each reading of a chain aims, and whether that station exists."""
-    index = np.arange(stations)[:, None] + np.array([-2, -1, 1, 2])
-    return index.clip(0, stations - 1), (index >= 0) & (index < stations)
+class Targets(NamedTuple):
+    """For each reading of a chain, the station at which it aims, and whether there is one."""
+
+    station: Array
+    exists: Array
 
 
-def triangle_angles(readings: Array) -> tuple[Array, Array, Array]:
-    """The signed angles of triangle k at stations k (I), k + 1 and k + 2 (II)."""
+def targets(stations: int) -> Targets:
+    """The targets in a chain of so many stations."""
+    aimed_at = np.arange(stations)[:, None] + np.array([-2, -1, 1, 2])
+    return Targets(aimed_at.clip(0, stations - 1), (aimed_at >= 0) & (aimed_at < stations))
+
+
+class Angles(NamedTuple):
+    """The signed angles of triangle k at the stations k (I), k + 1 and k + 2 (II)."""
+
+    first: Array
+    middle: Array
+    last: Array
+
+
+def triangle_angles(readings: Array) -> Angles:
+    """Each angle is a difference of two readings, and so is a change in it."""
     first, middle, last = readings[:-2], readings[1:-1], readings[2:]
-    return first[:, 3] - first[:, 2], middle[:, 1] - middle[:, 2], last[:, 1] - last[:, 0]
+    return Angles(
+        first=first[:, TWO_AHEAD] - first[:, AHEAD],
+        middle=middle[:, BACK] - middle[:, AHEAD],
+        last=last[:, BACK] - last[:, TWO_BACK],
+    )
 
 
 class Node(NamedTuple):
@@ -45,6 +67,16 @@ class Node(NamedTuple):
     undulation: float
     xi: float
     eta: float
+
+
+def position(node: Node) -> Array:
+    """A node's astronomical latitude and longitude."""
+    return np.array([node.latitude, node.longitude])
+
+
+def gravimetry(node: Node) -> Array:
+    """A node's undulation, xi and eta."""
+    return np.array([node.undulation, node.xi, node.eta])
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,17 +122,24 @@ class Chain:
             if array.shape != shape:
                 raise ValueError(f"{name} needs {key} of shape {shape}, got {array.shape}")
             if key == "directions":
-                array[~targets(count)[1]] = 0
+                array[~targets(count).exists] = 0
             if np.isnan(array).any():
                 raise ValueError(f"{name} has a missing value in {key}")
             array.flags.writeable = False
             object.__setattr__(self, key, array)
-        angles = wrap(np.array(triangle_angles(self.directions)))
-        # 0.1° is above the spherical excess of any triangle whose corners see one another.
-        bad = (np.abs(np.abs(angles.sum(0)) - 180) > 0.1) | (angles * angles.sum(0) <= 0).any(0)
-        if bad.any():
-            found = angles[:, bad.argmax()].round(4).tolist()
-            raise ValueError(f"in {name}, the angles {found} of triangle {bad.argmax()} do not fit")
+        _check_triangles(self.directions, name)
+
+
+def _check_triangles(readings: Array, name: str) -> None:
+    angles = wrap(np.array(triangle_angles(readings)))
+    total = angles.sum(axis=0)
+    # 0.1° is above the spherical excess of any triangle whose corners see one another.
+    does_not_close = np.abs(np.abs(total) - 180) > 0.1
+    has_mixed_signs = (angles * total <= 0).any(axis=0)
+    bad = does_not_close | has_mixed_signs
+    if bad.any():
+        found = angles[:, bad.argmax()].round(4).tolist()
+        raise ValueError(f"in {name}, the angles {found} of triangle {bad.argmax()} do not fit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,12 +178,14 @@ class Network:
                 raise ValueError(f"node {name!r} needs finite values and a latitude within ±89°")
         if not self.chains:
             raise ValueError("a network needs at least one chain")
-        for name in (self.origin, *(n for chain in self.chains for n in (chain.start, chain.end))):
+        ends = [name for chain in self.chains for name in (chain.start, chain.end)]
+        for name in (self.origin, *ends):
             if name not in nodes:
                 raise ValueError(f"{name!r} is not among the nodes")
         if len(self.datum) != 3 or not np.isfinite(self.datum).all():
             raise ValueError(f"datum must be a latitude, a longitude and a height: {self.datum}")
-        if np.abs(wrap(np.subtract(self.datum[:2], nodes[self.origin][:2]))).max() > 1:
+        latitude, longitude, _ = self.datum
+        if np.abs(wrap(position(nodes[self.origin]) - (latitude, longitude))).max() > 1:
             raise ValueError(f"datum {self.datum} is over 1° from the origin {self.origin!r}")
 
 

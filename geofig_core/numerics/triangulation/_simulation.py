@@ -1,4 +1,8 @@
-"""Observations of a known Earth, by vector geometry in space. No formula of the article is used."""
+"""Observations of a known Earth, by vector geometry in space. No formula of the article is used.
+
+A "place" is an array whose last axis holds latitude and longitude, in degrees. A "point" holds
+X, Y and Z, in metres. The axes before that run over the chains and their stations.
+"""
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
@@ -12,7 +16,7 @@ from scipy.integrate import simpson
 
 from ..._inputs.arrays import Array, as_latitude, as_numbers
 from ..ellipsoid import KRASOVSKY, as_ellipsoid
-from ._network import NAMES, Chain, Network, Node, Precision, targets, wrap
+from ._network import AHEAD, BACK, NAMES, Chain, Network, Node, Precision, targets, wrap
 
 _STEP = 1e-3  # degrees, for the geoid's tangents: they come out right to 1e-11
 
@@ -29,27 +33,138 @@ class Simulation(NamedTuple):
 
 
 def _cartesian(ellipsoid: boule.Ellipsoid, places: Array, height: ArrayLike) -> Array:
-    return np.stack(ellipsoid.geodetic_to_cartesian((places[..., 1], places[..., 0], height)), -1)
+    latitude, longitude = np.moveaxis(places, -1, 0)
+    return np.stack(ellipsoid.geodetic_to_cartesian((longitude, latitude, height)), -1)
 
 
-def _geodetic(ellipsoid: boule.Ellipsoid, points: Array) -> Array:
+def _geodetic(ellipsoid: boule.Ellipsoid, points: Array) -> tuple[Array, Array]:
+    """The places and the heights of points."""
     longitude, latitude, height = ellipsoid.cartesian_to_geodetic(tuple(np.moveaxis(points, -1, 0)))
-    return np.stack([latitude, wrap(longitude), height], -1)
+    return np.stack([latitude, wrap(longitude)], -1), height
 
 
-def _lay_out(ends: Array, stations: int, random: np.random.Generator) -> Array:
-    """Zigzags of roughly equilateral triangles between pairs of (latitude, longitude)."""
-    k = np.arange(stations)
-    path = (
-        k
-        + 1j * np.sqrt(3) * (k % 2)
-        + random.uniform(-0.2, 0.2, (len(ends), stations, 2)) @ [1, 1j]
+class _Geoid(NamedTuple):
+    """The true geoid: an undulation raised on an ellipsoid whose centre is shifted."""
+
+    ellipsoid: boule.Ellipsoid
+    centre: Array
+    undulation: Callable[[Array, Array], ArrayLike]
+
+    def heights(self, places: Array) -> Array:
+        heights = as_numbers(self.undulation(places[..., 0], places[..., 1]), "undulation")
+        heights = np.broadcast_to(heights, places.shape[:-1])
+        if np.isnan(heights).any():
+            first = places[np.isnan(heights)][0]
+            raise ValueError(f"undulation is NaN at {first.round(3).tolist()}")
+        return heights
+
+    def points(self, places: Array, heights: Array) -> Array:
+        return _cartesian(self.ellipsoid, places, heights) + self.centre
+
+
+def _true_geoid(
+    reference: boule.Ellipsoid,
+    constants: ArrayLike,
+    undulation: Callable[[Array, Array], ArrayLike],
+) -> _Geoid:
+    if isinstance(constants, pd.Series):
+        if set(constants.index) != set(NAMES):
+            raise ValueError(f"constants must be labelled {NAMES}, got {list(constants.index)}")
+        constants = constants[NAMES].to_numpy()
+    constants = as_numbers(constants, "constants")
+    if constants.shape != (4,) or np.isnan(constants).any():
+        raise ValueError(f"constants must be the four numbers z, y, x and h0, got {constants}")
+    z, y, x, h0 = constants
+    earth = boule.Ellipsoid(
+        name="Earth",
+        semimajor_axis=reference.semimajor_axis + h0,
+        flattening=reference.flattening,
+        geocentric_grav_const=reference.geocentric_grav_const,
+        angular_velocity=reference.angular_velocity,
     )
-    path[:, [0, -1]] = 0, stations - 1
-    squeeze = np.cos(np.radians(ends[..., 0].mean(axis=1, keepdims=True)))
-    span = ends[:, 1] - ends[:, 0]
-    offset = path / (stations - 1) * (span[:, :1] + 1j * span[:, 1:] * squeeze)
-    return ends[:, :1] + np.stack([offset.real, offset.imag / squeeze], -1)
+    return _Geoid(earth, np.array([y, x, z]), undulation)  # the article's ȳ is X, and its x̄ is Y
+
+
+def _node_grid(latitudes: ArrayLike, longitudes: ArrayLike) -> Array:
+    """The nodes' places by row and column."""
+    rows = np.ravel(as_latitude(latitudes, "latitudes"))
+    columns = np.ravel(as_numbers(longitudes, "longitudes", "degrees"))
+    increase = (np.diff(rows) > 0).all() and (np.diff(columns) > 0).all()
+    if rows.size * columns.size < 2 or not increase:
+        raise ValueError("latitudes and longitudes must increase, and give at least two nodes")
+    return np.stack(np.meshgrid(rows, columns, indexing="ij"), -1)
+
+
+def _lay_out(starts: Array, ends: Array, stations: int, random: np.random.Generator) -> Array:
+    """Zigzags of roughly equilateral triangles, drawn in the complex plane of north + i east."""
+    k = np.arange(stations)
+    regular = k + 1j * np.sqrt(3) * (k % 2)
+    zigzag = regular + random.uniform(-0.2, 0.2, (len(starts), stations, 2)) @ [1, 1j]
+    zigzag[:, 0] = 0
+    zigzag[:, -1] = stations - 1
+
+    # A product of complex numbers turns and stretches each zigzag to fit between its nodes.
+    north, east = (ends - starts).T
+    parallel = np.cos(np.radians((starts[:, 0] + ends[:, 0]) / 2))
+    span = north + 1j * east * parallel
+    offset = zigzag / (stations - 1) * span[:, None]
+    return starts[:, None] + np.stack([offset.real, offset.imag / parallel[:, None]], -1)
+
+
+def _polygon_length(points: Array) -> Array:
+    return np.linalg.norm(np.diff(points, axis=1), axis=2).sum(axis=1)
+
+
+def _measure_bases(geoid: _Geoid, places: Array) -> tuple[Array, Array]:
+    """The length of each chain's first side along the geoid, and the mean undulation on it."""
+    first = _cartesian(geoid.ellipsoid, places[:, 0], 0)
+    second = _cartesian(geoid.ellipsoid, places[:, 1], 0)
+    along, _ = _geodetic(geoid.ellipsoid, np.linspace(first, second, 9, axis=1))
+    heights = geoid.heights(along)
+    points = geoid.points(along, heights)
+    # Polygons of eight and of four chords, extrapolated to the curve by Richardson's rule.
+    lengths = (4 * _polygon_length(points) - _polygon_length(points[:, ::2])) / 3
+    return lengths, simpson(heights, dx=1 / 8)
+
+
+class _Stations(NamedTuple):
+    """Points on the geoid, the undulation there, and the plumb line as a unit vector."""
+
+    points: Array
+    undulation: Array
+    up: Array
+
+
+def _set_up(geoid: _Geoid, places: Array) -> _Stations:
+    """The plumb line is square to the geoid's tangents, which four close neighbours give."""
+    cross = places[:, :, None] + _STEP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
+    # The undulation gets arrays of two dimensions, as it does along the bases.
+    heights = geoid.heights(cross.reshape(len(places), -1, 2)).reshape(cross.shape[:-1])
+    centre, north, south, east, west = np.moveaxis(geoid.points(cross, heights), 2, 0)
+    up = np.cross(east - west, north - south)
+    up /= np.linalg.norm(up, axis=-1, keepdims=True)
+    return _Stations(points=centre, undulation=heights[..., 0], up=up)
+
+
+def _observe_azimuths(stations: _Stations) -> Array:
+    """The astronomical azimuth of every sight, in the horizon that is square to the plumb line."""
+    east = np.cross([0, 0, 1], stations.up)
+    north = np.cross(stations.up, east)
+    aimed_at = targets(stations.points.shape[1]).station
+    sights = stations.points[:, aimed_at] - stations.points[:, :, None]
+    eastward = np.vecdot(sights, east[:, :, None])
+    northward = np.vecdot(sights, north[:, :, None])
+    return np.degrees(np.arctan2(eastward, northward)) % 360
+
+
+def _observe_plumb_lines(stations: _Stations, places: Array) -> tuple[Array, Array]:
+    """The astronomical places, and the gravimetric undulation, xi and eta."""
+    x, y, z = np.moveaxis(stations.up, -1, 0)
+    latitude = np.arcsin(z)
+    astronomical = np.degrees(np.stack([latitude, np.arctan2(y, x)], -1))
+    in_latitude, in_longitude = np.moveaxis(3600 * wrap(astronomical - places), -1, 0)
+    eta = in_longitude * np.cos(latitude)
+    return astronomical, np.stack([stations.undulation, in_latitude, eta], -1)
 
 
 def simulate_network(
@@ -84,68 +199,50 @@ def simulate_network(
     seed : int
         For the irregular shapes of the triangles, and the zeros of the circles.
     """
-    axes = (
-        np.ravel(as_latitude(latitudes, "latitudes")),
-        np.ravel(as_numbers(longitudes, "longitudes", "degrees")),
-    )
-    if len(axes[0]) * len(axes[1]) < 2 or not all((np.diff(axis) > 0).all() for axis in axes):
-        raise ValueError("latitudes and longitudes must increase, and give at least two nodes")
-    if isinstance(constants, pd.Series):
-        if set(constants.index) != set(NAMES):
-            raise ValueError(f"constants must be labelled {NAMES}, got {list(constants.index)}")
-        constants = constants[NAMES].to_numpy()
-    constants = as_numbers(constants, "constants")
-    if constants.shape != (4,) or np.isnan(constants).any():
-        raise ValueError(f"constants must be the four numbers z, y, x and h0, got {constants}")
+    ellipsoid = as_ellipsoid(ellipsoid)
+    grid = _node_grid(latitudes, longitudes)
+    geoid = _true_geoid(ellipsoid, constants, undulation)
     if triangles < 1:
         raise ValueError(f"triangles must be at least 1, got {triangles}")
-    grid, random = np.stack(np.meshgrid(*axes, indexing="ij"), -1), np.random.default_rng(seed)
-    names = list(np.ndindex(grid.shape[:2]))
-    links = [((i - 1, j), (i, j)) for i, j in names if i]
-    links += [((i, j - 1), (i, j)) for i, j in names if j]
-    places = _lay_out(np.array([[grid[a], grid[b]] for a, b in links]), triangles + 2, random)
+    random = np.random.default_rng(seed)
 
-    # Points of the geoid: each station with four neighbours, and nine along each base.
-    ellipsoid = as_ellipsoid(ellipsoid)
-    size, mass = ellipsoid.semimajor_axis + constants[3], ellipsoid.geocentric_grav_const
-    earth = boule.Ellipsoid("Earth", size, ellipsoid.flattening, mass, ellipsoid.angular_velocity)
-    star = places[:, :, None] + _STEP * np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
-    feet = _cartesian(earth, places[:, :2], 0)
-    along_bases = _geodetic(earth, np.linspace(feet[:, 0], feet[:, 1], 9, axis=1))[..., :2]
-    where = np.concatenate([along_bases, star.reshape(len(links), -1, 2)], axis=1)
-    raised = as_numbers(undulation(where[..., 0], where[..., 1]), "undulation")
-    raised = np.broadcast_to(raised, where.shape[:2])
-    if np.isnan(raised).any():
-        raise ValueError(f"undulation is NaN at {where[np.isnan(raised)][0].round(3).tolist()}")
-    points = _cartesian(earth, where, raised) + constants[[1, 2, 0]]
+    # Join each node to its neighbours in the south and the west by a chain.
+    rows, columns, _ = grid.shape
+    links = [((i - 1, j), (i, j)) for i in range(1, rows) for j in range(columns)]
+    links += [((i, j - 1), (i, j)) for i in range(rows) for j in range(1, columns)]
+    starts = np.array([grid[start] for start, _ in links])
+    ends = np.array([grid[end] for _, end in links])
+    places = _lay_out(starts, ends, triangles + 2, random)
 
-    # Bases: polygons of eight and four chords, extrapolated to the curve.
-    fine, coarse = (np.linalg.norm(np.diff(points[:, :9:k], axis=1), axis=2).sum(1) for k in (1, 2))
-    bases, base_undulations = (4 * fine - coarse) / 3, simpson(raised[:, :9], dx=1 / 8)
+    # Observe on the geoid.
+    bases, base_undulations = _measure_bases(geoid, places)
+    stations = _set_up(geoid, places)
+    astronomical, gravimetry = _observe_plumb_lines(stations, places)
+    azimuths = _observe_azimuths(stations)
+    circle_zeros = random.uniform(0, 360, stations.undulation.shape)
+    readings = (azimuths - circle_zeros[..., None]) % 360
+    truth = np.dstack(_geodetic(ellipsoid, stations.points))
 
-    # Astronomy and directions: the plumb line, and the sights in the horizon square to it.
-    station, *around = np.moveaxis(points[:, 9:].reshape(*star.shape[:3], 3), 2, 0)
-    up = np.cross(around[2] - around[3], around[0] - around[1])
-    up /= np.linalg.norm(up, axis=-1, keepdims=True)
-    east = np.cross([0, 0, 1], up)
-    sights = station[:, targets(triangles + 2)[0]] - station[:, :, None]
-    azimuths = np.arctan2(*(np.vecdot(sights, v[:, :, None]) for v in (east, np.cross(up, east))))
-    azimuths = np.degrees(azimuths) % 360
-    readings = (azimuths - random.uniform(0, 360, (*places.shape[:2], 1))) % 360
-    stars = np.degrees(np.stack([np.arcsin(up[..., 2]), np.arctan2(up[..., 1], up[..., 0])], -1))
-    xi, eta = np.moveaxis(3600 * wrap(stars - places), -1, 0)
-    gravimetry = np.stack([raised[:, 9::5], xi, eta * np.cos(np.radians(stars[..., 0]))], -1)
-
-    truth, chains = _geodetic(ellipsoid, station), []
+    # Write the observations up. The datum adopts the origin's true coordinates.
+    chains = []
     nodes: dict[Hashable, Node] = {}
-    datums = {}
+    true_coordinates = {}
     for k, (start, end) in enumerate(links):
-        for name, at in (start, 0), (end, -1):
-            nodes[name], datums[name] = Node(*stars[k, at], *gravimetry[k, at]), truth[k, at]
-        observed = azimuths[k, [0, -1], [2, 1]], readings[k], gravimetry[k, 1:-1]
-        chains.append(Chain(start, end, float(bases[k]), float(base_undulations[k]), *observed))
-    origin = len(axes[0]) // 2, len(axes[1]) // 2
-    return Simulation(Network(nodes, chains, origin, tuple(datums[origin]), ellipsoid), truth)
+        for name, station in ((start, 0), (end, -1)):
+            nodes[name] = Node(*astronomical[k, station], *gravimetry[k, station])
+            true_coordinates[name] = tuple(truth[k, station])
+        chain = Chain(
+            start=start,
+            end=end,
+            base=float(bases[k]),
+            base_undulation=float(base_undulations[k]),
+            azimuths=np.array([azimuths[k, 0, AHEAD], azimuths[k, -1, BACK]]),
+            directions=readings[k],
+            gravimetry=gravimetry[k, 1:-1],
+        )
+        chains.append(chain)
+    origin = (rows // 2, columns // 2)
+    return Simulation(Network(nodes, chains, origin, true_coordinates[origin], ellipsoid), truth)
 
 
 def add_noise(
@@ -164,18 +261,20 @@ def add_noise(
     precision : Precision, optional
         Their standard deviations; by default those of :func:`degree_equations`.
     """
-    normal, sigma = np.random.default_rng(seed).normal, precision or Precision()
-    star, gravimetric = sigma.astronomy / 3600, [sigma.undulation, *[sigma.deflection] * 2]
-    nodes = {
-        name: Node(*normal(node, [star, star / np.cos(np.radians(node.latitude)), *gravimetric]))
-        for name, node in network.nodes.items()
-    }
+    normal = np.random.default_rng(seed).normal
+    sigma = precision or Precision()
+    astronomy = sigma.astronomy / 3600
+    gravimetric = [sigma.undulation, sigma.deflection, sigma.deflection]
+    nodes = {}
+    for name, node in network.nodes.items():
+        in_longitude = astronomy / np.cos(np.radians(node.latitude))
+        nodes[name] = Node(*normal(node, [astronomy, in_longitude, *gravimetric]))
     chains = [
         replace(
             chain,
             base=chain.base * normal(1, sigma.base),
             base_undulation=normal(chain.base_undulation, sigma.undulation),
-            azimuths=normal(chain.azimuths, star),
+            azimuths=normal(chain.azimuths, astronomy),
             directions=normal(chain.directions, sigma.direction / 3600),
             gravimetry=normal(chain.gravimetry, gravimetric),
         )
