@@ -272,7 +272,7 @@ def degree_equations(
         (12), at every node; it is wrong, and is here to be shown so. "mended" reverses that
         sign. "mended+sights" also reduces directions and azimuths for the deflection and to the
         geodesic; "mended+flattening" instead keeps the flattening in the terms of the constants.
-        "complete" does both, and only both together gain much.
+        "complete" does both. Either alone may gain nothing, depending on the place and the shift.
     precision : Precision, optional
         Of the observations. The default is that of a first-order network.
     """
