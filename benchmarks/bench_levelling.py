@@ -31,7 +31,8 @@ def simulated_network(
 
 def stacked(lines: pd.DataFrame, control: pd.Series, covariance: np.ndarray) -> list[np.ndarray]:
     """Heights and their covariance by LAPACK's QR, with the control as further measurements."""
-    pick, white = np.eye(ROWS * COLUMNS), linalg.inv(linalg.cholesky(covariance, lower=True))
+    pick = np.eye(ROWS * COLUMNS)
+    white = linalg.inv(linalg.cholesky(covariance, lower=True))
     rises = (pick[lines["to"]] - pick[lines["from"]]) / lines[["sigma"]].to_numpy()
     values = np.r_[lines["dh"] / lines["sigma"], white @ control.to_numpy()]
     rotated, upper = linalg.qr_multiply(np.vstack([rises, white @ pick[control.index]]), values)
@@ -41,13 +42,10 @@ def stacked(lines: pd.DataFrame, control: pd.Series, covariance: np.ndarray) -> 
 
 def bare_sparse(lines: pd.DataFrame, control: pd.Series, covariance: np.ndarray) -> np.ndarray:
     """Heights alone, by scipy's sparse solver on the normal equations."""
-    pick, white = (
-        sparse.eye_array(lines["to"].max() + 1).tocsr(),
-        linalg.inv(linalg.cholesky(covariance, lower=True)),
-    )
-    rises = (pick[lines["to"].to_numpy()] - pick[lines["from"].to_numpy()]) / lines[
-        ["sigma"]
-    ].to_numpy()
+    pick = sparse.eye_array(lines["to"].max() + 1).tocsr()
+    white = linalg.inv(linalg.cholesky(covariance, lower=True))
+    rises = pick[lines["to"].to_numpy()] - pick[lines["from"].to_numpy()]
+    rises = rises / lines[["sigma"]].to_numpy()
     design = sparse.vstack([rises, sparse.csr_array(white) @ pick[control.index.to_numpy()]])
     values = np.r_[lines["dh"] / lines["sigma"], white @ control.to_numpy()]
     return spsolve((design.T @ design).tocsc(), design.T @ values)

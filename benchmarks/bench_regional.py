@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 from harness import Result, peak_memory, require_agreement, timed
-from tqdm import tqdm
 
 import geofig_core as gf
 from geofig_core._geoid.cap_integral import cap_integral, central_weights
 from geofig_core._inputs.arrays import Array
 from geofig_core._inputs.grids import RegularGrid, make_grid
+from geofig_core._inputs.progress import progress
 from geofig_core.numerics.kernels import stokes
 
 CAP = 1.0
@@ -26,22 +26,25 @@ def _grid(rows: int, columns: int) -> RegularGrid:
 
 def _direct(grid: RegularGrid, nodes: list[tuple[int, ...]]) -> Array:
     """Stokes's sum at each node, in array operations over the box that holds its cap."""
-    phi, lam = np.radians(grid.latitude)[:, None], np.radians(grid.longitude)
+    phi = np.radians(grid.latitude)[:, None]
+    lam = np.radians(grid.longitude)
     dy, dx = np.radians(grid.steps)
-    mass = grid.values * 2 * np.sin(dy / 2) * np.cos(phi) * dx
+    times_area = grid.values * 2 * np.sin(dy / 2) * np.cos(phi) * dx
     tall = int(np.radians(CAP) / dy + 1e-6)
     wide = (np.arcsin(np.sin(np.radians(CAP)) / np.cos(phi[:, 0])) / dx).astype(int)
-    rim, centre = np.sin(np.radians(CAP) / 2) ** 2 * (1 + 2e-9), central_weights(grid, stokes)
+    rim = np.sin(np.radians(CAP) / 2) ** 2 * (1 + 2e-9)
+    centre = central_weights(grid, stokes)
     sums = []
-    for i, j in tqdm(nodes, "summing directly", unit="node", delay=5, leave=False, disable=None):
-        box = np.s_[max(i - tall, 0) : i + tall + 1, max(j - wide[i], 0) : j + wide[i] + 1]
-        along = np.cos(phi[i]) * np.sin((lam[box[1]] - lam[j]) / 2) ** 2
-        s2 = np.sin((phi[box[0]] - phi[i]) / 2) ** 2 + np.cos(phi[box[0]]) * along
+    for i, j in progress(nodes, "summing directly", unit="node"):
+        rows = slice(max(i - tall, 0), i + tall + 1)
+        columns = slice(max(j - wide[i], 0), j + wide[i] + 1)
+        along = np.cos(phi[i]) * np.sin((lam[columns] - lam[j]) / 2) ** 2
+        s2 = np.sin((phi[rows] - phi[i]) / 2) ** 2 + np.cos(phi[rows]) * along  # sin²(ψ/2)
         inside = (s2 > 0) & (s2 <= rim)
         s2 = s2[inside]
         s = np.sqrt(s2)
         kernel = 1 / s - 6 * s + 1 - (1 - 2 * s2) * (5 + 3 * np.log(s + s2))
-        sums.append(kernel @ mass[box][inside] + centre[i] * grid.values[i, j])
+        sums.append(kernel @ times_area[rows, columns][inside] + centre[i] * grid.values[i, j])
     return np.array(sums)
 
 
