@@ -22,6 +22,8 @@ def assert_trials_close(lesson):
     assert numbers == pytest.approx(lesson.summit_number, abs=1e-5)
     east, west = steps[:2]
     assert west - east > 0.004
+    assert lesson.worst["Somigliana"] < 1e-6
+    assert (lesson.alias_rms < 1e-6) == (lesson.limit >= lesson.DEGREE)
     assert lesson.series_errors[-1] < 0.01
     assert lesson.island_N > lesson.island_zeta
     assert lesson.pear == pytest.approx(lesson.cosine_terms[3, 0], rel=1e-9)
@@ -59,6 +61,13 @@ def test_bruns_and_the_boundary_condition_err_by_the_square_of_the_mass(lesson):
         return np.abs(np.subtract(lesson.by_newton(share), lesson.by_formulas(share))).max(axis=1)
 
     assert errors(3e-5) / errors(3e-6) == pytest.approx([100, 100], rel=0.01)
+
+
+def test_the_quoted_sum_of_stokess_series_is_the_one_that_runs(lesson):
+    psi = np.arange(5.0, 181, 25)
+    s, cosine = np.sin(np.radians(psi / 2)), np.cos(np.radians(psi))
+    quoted = 1 / s + 1 - 6 * s - 5 * cosine - 3 * cosine * np.log(s + s**2)
+    assert lesson.stokes(psi) == pytest.approx(quoted)
 
 
 def test_figures_quoted_in_the_prose(lesson):
