@@ -130,8 +130,22 @@ def test_the_errata_keep_their_qualifiers():
     accuracy = findings.note["(4), the stated accuracy"]
     assert "geocentric" in accuracy and "from 82° to 86°" in accuracy
     assert findings.label["table, δγ, the latitude"] == "the claim"
-    assert "2.369 at 45°" in findings.note["table, δγ as the authors computed it, 45°"]
-    assert "Only the subtraction" in findings.note["table, δγ as the authors computed it, 60°"]
+    assert "Only the subtraction" in findings.note["table, δγ, 60°"]
+
+
+def test_a_damaged_cell_of_the_last_column_gets_its_true_value(lesson):
+    cells = findings_of("05").query("column == 'table, δγ' and verdict == 'refuted'")
+    rows = cells.item.str.extract(r"(\d+)°")[0].astype(int)
+    given = cells.right_form.str.removesuffix(" mGal").str.replace("−", "-").astype(float)
+    given = given.set_axis(rows).drop([25, 38])  # where the lesson has no gravity
+    assert len(given) == 34
+    assert abs(given - lesson.converted[given.index]).max() <= 0.0005
+
+
+def test_the_cells_that_no_test_can_fault_move_with_their_run():
+    finding = findings_of("05").set_index("item").loc["table, Δγ, the rest of the slipped run"]
+    assert finding.basis == "argued"
+    assert "1.558 at 50°" in finding.printed_form and "1.548 at 50°" in finding.right_form
 
 
 @pytest.mark.sweep
