@@ -1,84 +1,118 @@
 """A surface through the misfits at benchmarks by collocation, or a simpler one in its place."""
 
-import contextlib
-from functools import cache, partial
+from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from .._gravity.collocation import Collocation, on_sphere, sites_of
+from .._gravity.screening import Screened, on_a_step, screen
+from .._gravity.sites import SAME_SITE, Observations, first_at_each_site, sites_of, spacing_of
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .._inputs.grids import RegularGrid
-from .trends import Surface, fit_trend, rms
+from .trends import PoorLayoutError, SurfaceFit, fit_trend, weighted_rms, weights_from
 
-_FEWEST = 15  # separate benchmarks, to fit a covariance to
+_FEWEST = 15  # sites, to fit a covariance to
 _FEWEST_FOR_A_PLANE = 6
-_SAME_PLACE = 100  # m
+_FEW = 50  # sites, among which two or three blunders swell the covariance and hide in it
+_SITE_RADIUS = 0.1  # of the benchmarks' spacing
 _FINEST = 0.005  # m: no benchmark is a blunder for missing by a few times this
-_FEW = 50  # benchmarks, among which two or three blunders swell the covariance and hide in it
-_BEST = 0.01  # m: the noise of a benchmark, where they are too far apart to show a smaller one
-_NEAR = 10e3  # m: a point so close to a benchmark is never far from them
+_LEAST_NOISE = 0.01  # m: that of a benchmark, where they are too far apart to show a smaller one
+_GAIN_OF_A_PLANE = 0.7  # its leave-one-out error over a constant's must be less than this
+_GAIN_OF_COLLOCATION = 0.97
 
 
-def _simple(points: Array, misfit: Array, grid: RegularGrid, drop: bool) -> Surface:
-    """A constant, or a plane where that predicts the benchmarks clearly better."""
-    surface = fit_trend("constant", points, misfit, grid, drop)
-    if misfit.size >= _FEWEST_FOR_A_PLANE:
-        with contextlib.suppress(ValueError):  # the benchmarks lie along a line
-            plane = fit_trend("plane", points, misfit, grid, drop)
-            good = ~(plane.outlier & surface.outlier)
-            if rms(plane.leave_one_out[good]) < 0.7 * rms(surface.leave_one_out[good]):
-                surface = plane
-    kept = surface.residual[~(surface.outlier & drop)]
-    variance = kept @ kept / surface.freedom if surface.freedom else np.nan
-    sigma = np.sqrt(variance * (1 + surface.layers["leverage"]))
-    return surface._replace(layers=surface.layers | {"sigma": sigma})
+def _with_wider_sites(misfits: Observations) -> Observations:
+    """Join the benchmarks that are far closer to each other than to the rest.
 
-
-def _collocated(points: Array, misfit: Array, grid: RegularGrid, drop: bool) -> Surface:
-    sites, simpler = sites_of(points, _SAME_PLACE), cache(partial(_simple, points, misfit, grid))
-    if (count := sites.max() + 1) < _FEWEST:
-        simple = simpler(drop)
-        warn(
-            f"collocation needs {_FEWEST} or more separate benchmarks and has {count}, so a "
-            f"{simple.name} is fitted instead"
-        )
-        return simple
-    suspects = simpler(True).outlier if count < _FEW else None
-    field = Collocation(points, misfit, sites, _FINEST, drop, suspects)
-    used = ~(field.outlier & drop)
-    constant = (misfit[used] - misfit[used].mean()) * used.sum() / (used.sum() - 1)
-    if rms(field.leave_one_out[used]) > 0.97 * rms(constant):
-        simple = simpler(drop)
-        warn(
-            "the benchmarks' misfits are unrelated to their neighbours', so collocation gains "
-            f"nothing, and a {simple.name} is fitted instead"
-        )
-        return simple
-    found = field.predict(on_sphere(*grid.nodes))
-    residual = misfit - field.predict(points).value
-    # A residual is its leave-one-out error times its redundancy, and those sum to the freedom.
-    left_out = field.leave_one_out[used]
-    freedom = used.sum() * float(residual[used] @ left_out / (left_out @ left_out))
-    signal, length, noise = field.covariance
-    parameters = {"offset": field.mean, "signal": signal, "length": length, "noise": noise}
-    # Noise that the fit cannot see is both in the nearest benchmark and in the new point.
-    unseen = max(min(2 * _BEST**2, rms(left_out) ** 2) - 2 * noise**2, 0)
-    sigma = np.sqrt(found.sigma**2 + found.noise**2 + unseen)
-    layers = {"sigma": sigma, "extrapolated": sigma > 2 * rms(left_out)}
-    errors = residual, field.leave_one_out, field.outlier
-    return Surface("collocation", *errors, freedom, parameters, found.value, layers)
-
-
-def fit_collocation(points: Array, misfit: Array, grid: RegularGrid, drop: bool) -> Surface:
-    """Collocate the misfits about their mean. The layer ``sigma`` is the error of a new point.
-
-    Benchmarks tell nothing of waves longer than their own spread, so nodes beyond it are marked.
+    Such twins predict each other far better than any new point will be predicted.
     """
-    fit = _collocated(points, misfit, grid, drop)
-    used = points[~(fit.outlier & drop)]
-    reach = max(float(np.linalg.norm(np.ptp(used, axis=0))), _NEAR)
-    far = np.isinf(KDTree(used).query(on_sphere(*grid.nodes), distance_upper_bound=reach)[0])
-    marks = {"extrapolated": far | fit.layers.get("extrapolated", False)}
-    return fit._replace(layers=fit.layers | marks)
+    spacing = spacing_of(misfits.points[first_at_each_site(misfits.sites)])
+    radius = _SITE_RADIUS * spacing
+    if radius <= SAME_SITE:
+        return misfits
+    return replace(misfits, sites=sites_of(misfits.points, radius))
+
+
+def _constant_or_plane(misfits: Observations, nodes: Array, drop: bool) -> SurfaceFit:
+    """A constant, or a plane where that predicts the benchmarks clearly better."""
+    constant = fit_trend("constant", misfits, nodes, drop)
+    if misfits.site_count < _FEWEST_FOR_A_PLANE:
+        return constant
+    try:
+        plane = fit_trend("plane", misfits, nodes, drop)
+    except PoorLayoutError:
+        return constant
+    good = ~(plane.outlier & constant.outlier)
+    by_plane = weighted_rms(plane.leave_one_out[good], plane.weight[good])
+    by_constant = weighted_rms(constant.leave_one_out[good], plane.weight[good])
+    if by_plane < _GAIN_OF_A_PLANE * by_constant:
+        return plane
+    return constant
+
+
+def _suspects(misfits: Observations) -> Array:
+    """The benchmarks that the covariance is first fitted without."""
+    if misfits.site_count < _FEW:
+        return _constant_or_plane(misfits, misfits.points, drop=True).outlier
+    return on_a_step(misfits, _FINEST)
+
+
+def _beats_a_constant(fit: SurfaceFit, misfit: Array) -> bool:
+    weight = np.where(fit.used, fit.weight, 0)
+    residual = misfit - np.average(misfit, weights=weight)
+    redundancy = 1 - weight / weight.sum()
+    return fit.rms(fit.leave_one_out) <= _GAIN_OF_COLLOCATION * fit.rms(residual / redundancy)
+
+
+def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: bool) -> SurfaceFit:
+    field = screened.field
+    used = np.ones(screened.outlier.size, bool)
+    if drop:
+        used = ~screened.outlier
+    weight = weights_from(misfits.sigma, screened.leave_one_out)
+    left_out = screened.leave_one_out[used]
+    typical_error = weighted_rms(left_out, weight[used])
+
+    residual = misfits.values - field.predict(misfits.points).value
+    # A residual is its leave-one-out error times its redundancy, and those sum to the freedom.
+    redundancy = np.average(residual[used] * left_out, weights=weight[used]) / typical_error**2
+
+    predicted = field.predict(nodes)
+    # Noise that the fit cannot see is both in the nearest benchmark and in the new point.
+    least_variance = min(2 * _LEAST_NOISE**2, typical_error**2)
+    unseen_variance = max(least_variance - 2 * field.covariance.noise**2, 0)
+    sigma = np.sqrt(predicted.sigma**2 + unseen_variance)
+    return SurfaceFit(
+        name="collocation",
+        parameters={"offset": field.mean, **field.covariance._asdict()},
+        freedom=used.sum() * redundancy,
+        residual=residual,
+        leave_one_out=screened.leave_one_out,
+        weight=weight,
+        outlier=screened.outlier,
+        used=used,
+        at_nodes=predicted.value,
+        uncertain=sigma > 2 * typical_error,
+        sigma=sigma,
+    )
+
+
+def fit_collocation(misfits: Observations, nodes: Array, drop: bool) -> SurfaceFit:
+    """Collocate the misfits about their mean, or warn and fit a trend if that is no help."""
+    misfits = _with_wider_sites(misfits)
+    if misfits.site_count < _FEWEST:
+        trend = _constant_or_plane(misfits, nodes, drop)
+        warn(
+            f"collocation needs {_FEWEST} or more separate benchmarks and has "
+            f"{misfits.site_count}, so a {trend.name} is fitted instead"
+        )
+        return trend
+    screened = screen(misfits, _suspects(misfits), _FINEST, drop=drop)
+    fit = _collocated(screened, misfits, nodes, drop)
+    if _beats_a_constant(fit, misfits.values):
+        return fit
+    trend = _constant_or_plane(misfits, nodes, drop)
+    warn(
+        "the benchmarks' misfits are unrelated to their neighbours', so collocation gains "
+        f"nothing, and a {trend.name} is fitted instead"
+    )
+    return trend

@@ -11,7 +11,7 @@ from .._inputs.grids import RegularGrid
 from .._inputs.kinds import KINDS, check_kind
 from .._inputs.units import ARCSECOND
 from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity, normal_gravity_gradient
-from .sampling import check_surface
+from .plausibility import check_surface
 from .surface import at_nodes, surface_heights
 
 

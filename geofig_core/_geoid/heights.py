@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._inputs.gaps import POINT_HEIGHT, beyond
+from .._inputs.gaps import GEOID, POINT_HEIGHT, beyond
+from .._inputs.grids import RegularGrid
 from .._inputs.tables import choose_column, column_values, coordinates, with_results
 from ..numerics._interpolation import interpolate
-from .sampling import at_points, check_misfit, check_surface
+from .plausibility import check_geoid_size, check_misfit, check_surface
+from .sampling import marked_at
 
 # Headings under which a table's numbers pass for heights above the ellipsoid.
 _ELLIPSOIDAL = re.compile(
@@ -19,6 +21,17 @@ _ELLIPSOIDAL = re.compile(
 )
 _REMARK = re.compile(r"\s*[(\[].*[)\]]$|_(m|ft|usft|yd)$")  # as in height (Global) or ell_ht_ft
 _HEIGHT = re.compile(r"(h|z|value|height|высота( h)?|(h_?)?ell[a-z. _]*)(_m)?", re.IGNORECASE)
+_NOTES_OF_MARKS = {  # the gravest first
+    "far_from_stations": "far from the gravity stations",
+    "off_terrain": "off the terrain grid",
+    "extrapolated": "far from the benchmarks",
+    "partial_cap": "partial cap",
+}
+
+
+def _is_headed_ellipsoidal(heading: Hashable) -> bool:
+    without_remark = _REMARK.sub("", str(heading).lower())
+    return bool(_ELLIPSOIDAL.fullmatch(without_remark))
 
 
 def _height_column(points: pd.DataFrame, column: str | None) -> Hashable:
@@ -26,12 +39,11 @@ def _height_column(points: pd.DataFrame, column: str | None) -> Hashable:
     meaning = "the ellipsoidal height in a column h"
     if column or "h" in points:
         return choose_column(points, column or "h", "points", meaning)
-    bare = {c: _REMARK.sub("", str(c).lower()) for c in points}
-    said = [c for c, heading in bare.items() if _ELLIPSOIDAL.fullmatch(heading)]
-    if len(said) == 1:
-        return said[0]
-    only = choose_column(points, None, "points", meaning)
-    return choose_column(points[[only]], None, "points", meaning, _HEIGHT.fullmatch)
+    ellipsoidal = [heading for heading in points if _is_headed_ellipsoidal(heading)]
+    if len(ellipsoidal) == 1:
+        return ellipsoidal[0]
+    only_numeric = choose_column(points, None, "points", meaning)
+    return choose_column(points[[only_numeric]], None, "points", meaning, _HEIGHT.fullmatch)
 
 
 def normal_heights(
@@ -65,7 +77,7 @@ def normal_heights(
     >>> normal_heights(zeta, points)[["normal_height", "note"]].values.tolist()
     [[300.0, ''], [nan, 'outside the data']]
     """
-    return _heights(geoid, points, column, ("height_anomaly", "normal_height"))
+    return _heights(geoid, points, column, "height_anomaly", "normal_height")
 
 
 def orthometric_heights(
@@ -87,33 +99,50 @@ def orthometric_heights(
     -------
     pandas.DataFrame
         As from :func:`normal_heights`, but with ``geoid_height`` and ``orthometric_height``.
+
+    Warns
+    -----
+    UserWarning
+        If the grid's name or its file says that it is a quasigeoid, even after a fit.
     """
-    return _heights(geoid, points, column, ("geoid_height", "orthometric_height"))
+    return _heights(geoid, points, column, "geoid_height", "orthometric_height")
 
 
 def _heights(
-    geoid: xr.DataArray, points: pd.DataFrame, column: str | None, names: tuple[str, str]
+    geoid: xr.DataArray,
+    points: pd.DataFrame,
+    column: str | None,
+    separation_name: str,
+    height_name: str,
 ) -> pd.DataFrame:
-    where = coordinates(points, "points")
-    found = at_points(geoid, *where)
-    if "fitted_surface" not in geoid.attrs:  # a fit takes on the benchmarks' kind of height
-        check_surface(geoid, names[0])
+    """Subtract the grid from h. The two names are those of the new columns."""
+    latitude, longitude = coordinates(points, "points")
+    grid = RegularGrid.of(geoid, "geoid", GEOID)
+    check_geoid_size(grid)
+    check_surface(geoid, separation_name)
     heading = _height_column(points, column)
     h = column_values(points, heading, "points", POINT_HEIGHT)
+
+    separation = interpolate(grid, latitude, longitude)
+    height = h - separation
     if heading == "h" and "H" in points.select_dtypes("number"):
-        check_misfit(h - column_values(points, "H", "points", POINT_HEIGHT), found.zeta)
-    remarks = {
-        "missing value": np.isnan(h + where[0] + where[1]),
-        "outside the data": np.isnan(found.zeta),
+        levelled = column_values(points, "H", "points", POINT_HEIGHT)
+        check_misfit(h - levelled, separation)
+
+    results = {separation_name: separation, height_name: height}
+    sigma_name = f"{height_name}_sigma"
+    sigma_grid = grid.layer("sigma")
+    if sigma_grid is None:  # that of an earlier run is not the error of these heights
+        points = points.drop(columns=sigma_name, errors="ignore")
+    else:
+        sigma = interpolate(sigma_grid, latitude, longitude)
+        results[sigma_name] = np.where(np.isnan(height), np.nan, sigma)
+
+    notes = {
+        "missing value": np.isnan([latitude, longitude, h]).any(axis=0),
+        "outside the data": np.isnan(separation),
         "height not on the ground": beyond(h, POINT_HEIGHT.ordinary),
-        "far from the gravity stations": found.marks["far_from_stations"],
-        "off the terrain grid": found.marks["off_terrain"],
-        "far from the benchmarks": found.marks["extrapolated"],
-        "partial cap": found.marks["partial_cap"],
     }
-    results = {names[0]: found.zeta, names[1]: h - found.zeta}
-    if (sigma := found.grid.layer("sigma")) is not None:
-        results[f"{names[1]}_sigma"] = interpolate(sigma, *where) + 0 * results[names[1]]
-    else:  # that of an earlier run is not the error of these heights
-        points = points.drop(columns=f"{names[1]}_sigma", errors="ignore")
-    return with_results(points, results, "m", remarks)
+    for mark, note in _NOTES_OF_MARKS.items():
+        notes[note] = marked_at(grid, mark, latitude, longitude)
+    return with_results(points, results, "m", notes)

@@ -15,7 +15,7 @@ from ..numerics._model_on_terrain import modelled, modelled_on_terrain
 from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity
 from .cap_integral import cap_integral, partial_caps, share_of_caps
 from .kernel_choice import choose_kernel
-from .plausibility import check_against_model, check_gravity
+from .plausibility import check_gravity, check_resembles_model
 from .surface import surface_heights
 
 _UNSURVEYED = 0.1  # a cap with a larger share far from any station counts as partial
@@ -116,7 +116,7 @@ def regional_geoid(
     if height is not None:
         surface = surface_heights(height, grid, "gravity") + restored
         restored, removed = modelled_on_terrain(model, (*nodes, surface), *datum)
-    check_against_model(grid, removed, model.max_degree)
+    check_resembles_model(grid, removed, model.max_degree)
     residual = np.where(holes, 0, grid.values - removed)
 
     # The sphere that fits the ellipsoid best at each parallel: the Gaussian radius.

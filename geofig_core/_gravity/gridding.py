@@ -8,30 +8,36 @@ import pandas as pd
 import xarray as xr
 
 from .._inputs.arrays import Array
-from .._inputs.gaps import POINT_HEIGHT, TERRAIN
+from .._inputs.gaps import TERRAIN
 from .._inputs.grids import RegularGrid
 from .._inputs.tables import spread, with_results
 from ..numerics._datum import checked_difference
 from ..numerics._model import GravityModel, as_model
-from ..numerics._model_on_terrain import modelled, modelled_on_terrain
 from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity
-from . import terrain as ground
-from .collocation import Collocation, on_sphere, sites_of
-from .covariance import Covariance
+from .collocation import Prediction
+from .covariance import MarkovCovariance
+from .global_field import GlobalField
 from .reductions import CRUST, air_above, plate_gradient
-from .stations import Stations, read_stations
-from .survey_checks import check_against_model, far_from_terrain, noted
+from .residual_terrain import residual_terrain, terrain_correction_of
+from .screening import Screened, on_a_step, screen
+from .sites import Observations, on_sphere
+from .stations import read_stations
+from .survey import Survey, lay_out_survey
+from .survey_checks import (
+    check_reduction_and_datum,
+    check_terrain_detail,
+    far_from_terrain,
+    gravest_first,
+    warn_of_notes,
+)
 
-_FEWEST = 20  # separate stations, to fit a covariance to
-_SAME_PLACE = 100  # m
 _FINEST = 1.0  # mGal: no station is a blunder for missing by a few times this
-_POLDER = -12  # m: dry land by the sea lies no lower, and ships seldom survey shallower water
 _FARTHEST = 30e3  # m from a station, beyond which a node is always marked
 
 
 @dataclass(frozen=True, eq=False)
 class GriddedGravity:
-    """The result of :func:`grid_gravity`. Its three grids have the same nodes.
+    """The result of :func:`grid_gravity`. Its grids have the same nodes.
 
     Attributes
     ----------
@@ -41,7 +47,8 @@ class GriddedGravity:
         ``off_terrain`` those whose height had to be guessed.
     sigma : xarray.DataArray
         The standard error of each node, in mGal: by how much a new station there would differ
-        from it, the difference in height apart.
+        from it, the difference in height apart. If the stations have a ``sigma``, the new one is
+        taken to have the median of it.
     height : xarray.DataArray
         The mean height of each cell above sea level, in metres, and 0 at sea.
     kind : {"anomaly", "disturbance"}
@@ -53,6 +60,9 @@ class GriddedGravity:
         ``note`` that says what is unusual about a station.
     covariance : named tuple
         The fitted ``signal`` and ``noise`` of the residuals in mGal, and their ``length`` in m.
+    terrain_correction : xarray.DataArray
+        The mean terrain correction of each cell, in mGal. It helped to predict `gravity`, but is
+        not added to it: `gravity` plus this is the Faye anomaly.
     """
 
     gravity: xr.DataArray = field(repr=False)
@@ -60,43 +70,8 @@ class GriddedGravity:
     height: xr.DataArray = field(repr=False)
     kind: str
     stations: pd.DataFrame = field(repr=False)
-    covariance: Covariance
-
-
-def _require_enough(points: Array, size: float, survey: Stations, terrain: RegularGrid) -> Array:
-    """Number the separate sites, or say why there are too few."""
-    sites = sites_of(points, size)
-    if (count := np.unique(sites).size) < _FEWEST:
-        off = (~ground.covers(terrain, survey.latitude, survey.longitude)).sum()
-        raise ValueError(
-            f"too few stations: gridding needs {_FEWEST} or more that have values and are over "
-            f"{size:.0f} m apart, and these {survey.value.size} rows give {count}"
-            + (
-                f". {off} lie off the terrain's {terrain.extent}; are the two swapped?"
-                if off
-                else ""
-            )
-        )
-    return sites
-
-
-def _afloat(survey: Stations, terrain: RegularGrid, water: Array) -> Array:
-    """The stations whose H is the depth of the sea, and not the height of the instrument."""
-    deep = (survey.height < _POLDER) & (not survey.ellipsoidal)
-    deep[deep] = ground.sample(terrain, water, survey.latitude[deep], survey.longitude[deep]) > 0
-    return deep
-
-
-def _convert_heights(survey: Stations, model: GravityModel, datum: tuple) -> Array:
-    """Give a station that has only h its H, or the reverse, and return which stations those are."""
-    rows = ~np.isnan(survey.other_height + survey.latitude + survey.longitude)
-    if survey.ellipsoidal:
-        rows &= survey.other_height >= _POLDER  # a lower H may be the depth under a ship
-    if rows.any():
-        other = survey.other_height[rows]
-        zeta = modelled(model, (survey.latitude[rows], survey.longitude[rows], other), *datum)[0]
-        survey.height[rows] = other + (zeta if survey.ellipsoidal else -zeta)
-    return rows
+    covariance: MarkovCovariance
+    terrain_correction: xr.DataArray | None = field(default=None, repr=False)
 
 
 def grid_gravity(
@@ -107,6 +82,7 @@ def grid_gravity(
     *,
     kind: str | None = None,
     density: float = CRUST,
+    terrain_correction: bool = True,
     atmosphere: bool = False,
     sea: bool = True,
     ellipsoid: boule.Ellipsoid | str = GRS80,
@@ -122,7 +98,7 @@ def grid_gravity(
     stations : pandas.DataFrame
         With ``latitude`` and ``longitude`` in degrees; a height in metres, ``H`` above sea level
         or ``h`` above the ellipsoid; and ``gravity`` (observed), ``anomaly`` (free-air) or
-        ``disturbance``, in mGal.
+        ``disturbance``, in mGal. A column ``sigma``, the standard error in mGal, weights them.
     terrain : xarray.DataArray
         Heights above sea level in metres, around the stations. Sea depths are allowed.
     model : GravityModel
@@ -135,6 +111,9 @@ def grid_gravity(
         disturbances with ``h``; by default the column with more values is used, or else ``h``.
     density : float
         Of the terrain, in kg/m³. With 0 the terrain is not removed.
+    terrain_correction : bool
+        Allow for the hills and valleys within 50 km. With False the terrain is a level plate under
+        each point. Either way, the stations' gravity must not hold a terrain correction already.
     atmosphere : bool
         Add the atmospheric correction, 0.87 mGal at sea level and less higher up.
     sea : bool
@@ -154,7 +133,8 @@ def grid_gravity(
     -----
     UserWarning
         Of stations that are set aside or have a height far from the terrain, of Bouguer anomalies,
-        and of an offset from the model such as that of the Potsdam datum.
+        of an offset from the model such as that of the Potsdam datum, and of a terrain that is too
+        coarse for the survey.
 
     Examples
     --------
@@ -169,73 +149,93 @@ def grid_gravity(
     >>> gridded.kind, bool(gridded.stations.leave_one_out.std() < 2)
     ('disturbance', True)
     """
-    model, ellipsoid, plate = as_model(model), as_ellipsoid(ellipsoid), plate_gradient(density)
-    survey, land = read_stations(stations, kind), RegularGrid.of(terrain, "terrain", TERRAIN)
-    datum = ellipsoid, survey.kind, checked_difference(potential_difference, ellipsoid)
+    model = as_model(model)
+    ellipsoid = as_ellipsoid(ellipsoid)
+    plate = plate_gradient(density)
+    given = read_stations(stations, kind)
+    land = RegularGrid.of(terrain, "terrain", TERRAIN)
+    potential_difference = checked_difference(potential_difference, ellipsoid)
     if step is not None and not 0 < step <= 5:
         raise ValueError(f"step must be a positive number of degrees, such as 1 / 60, got {step}")
-    water = ground.sea_of(land) & sea
-    marks = {"at sea": _afloat(survey, land, water)}
-    survey.height[marks["at sea"]] = 0
-    survey.height[(survey.height < POINT_HEIGHT.ordinary[0]) & sea] = np.nan  # a gap, on land
-    marks["height converted"] = _convert_heights(survey, model, datum)
-    marks["missing value"] = np.isnan(sum(survey[:4]))
-    usable = ground.covers(land, *survey[:2], margin=1) & ~marks["missing value"]
-    marks["far off the terrain"] = ~usable & ~marks["missing value"]
-    marks["off the terrain"] = usable & ~ground.covers(land, *survey[:2])
-    latitude, longitude, given, value = (column[usable] for column in survey[:4])
-    where, points = (latitude, longitude), on_sphere(latitude, longitude)
+    global_field = GlobalField(model, ellipsoid, given.kind, potential_difference)
+    survey = lay_out_survey(given, land, global_field, step, has_sea=sea)
+    surface = survey.surface
 
-    separate = np.unique(_require_enough(points, _SAME_PLACE, survey, land), return_index=True)[1]
-    spacing, box = ground.spacing_of(points[separate]), ground.survey_box(land, *where)
-    step = step or ground.default_step(land, box, spacing, model.max_degree)
-    surface = ground.surface_grid(land, water, box, step)
-    zeta = modelled(model, (*surface.nodes, 0), *datum)[0]
-
-    at_stations = ground.sample(surface, zeta, *where)
-    height = given - at_stations * survey.ellipsoidal
-    guessed, surface = np.isnan(surface.values), ground.filled(surface, where, height)
-    reference = ground.reference_terrain(surface, model.max_degree)
-    free_air = value - survey.observed * normal_gravity(latitude, given, ellipsoid)
-    free_air += atmosphere * air_above(height)
-    less_model = free_air - modelled(model, (*where, height + at_stations), *datum)[1]
-    residual = less_model - plate * (height - ground.sample(surface, reference, *where))
-    site_size = max(_SAME_PLACE, min(step * ground.DEGREE, spacing) / 4)
-    collocation = Collocation(
-        points, residual, _require_enough(points, site_size, survey, land), _FINEST
+    # 1. Remove the model and the residual terrain at the stations.
+    correction = terrain_correction_of(survey, plate if terrain_correction else 0)
+    terrain_effect = residual_terrain(survey, plate, correction, model.max_degree)
+    free_air = _free_air(survey, ellipsoid, atmosphere)
+    less_model = free_air - global_field.gravity(
+        survey.stations.latitude, survey.stations.longitude, survey.ellipsoidal_height
     )
+    residual = less_model - terrain_effect.at_stations
 
-    found = collocation.predict(on_sphere(*surface.nodes))
-    restored = modelled_on_terrain(model, (*surface.nodes, surface.values + zeta), *datum)[1]
-    gravity = found.value + restored + plate * (surface.values - reference)
-    far = found.nearest > min(max(1.5 * collocation.covariance.length, 1.5 * spacing), _FARTHEST)
-    offset = found.value[found.nearest <= max(spacing, found.nearest.min())].mean()
-    check_against_model(points, height, less_model, float(offset), plate, model.max_degree)
+    # 2 and 3. Fit a covariance, and test each station against the others.
+    observations = Observations(survey.points, residual, survey.sites, survey.stations.sigma)
+    screened = screen(observations, on_a_step(observations, _FINEST), _FINEST)
+    covariance = screened.field.covariance
 
-    marks["outlier"] = spread(collocation.outlier, usable)
-    strange = far_from_terrain(surface, land.steps[0], where, height)
-    marks["height far from the terrain"] = spread(strange, usable) & ~marks["off the terrain"]
-    numbers = {
-        "free_air": free_air,
-        "residual": residual,
-        "leave_one_out": collocation.leave_one_out,
-    }
-    table = with_results(
-        stations,
-        {name: spread(column, usable) for name, column in numbers.items()},
-        "mGal",
-        noted(stations.index, marks),
-    ).assign(outlier=marks["outlier"], used=usable & ~marks["outlier"])
-    about = {"model": model.name, "density": float(density), "atmosphere": int(atmosphere)}
-    grid = surface.like_source(gravity, f"gravity_{survey.kind}", units="mGal", **about)
+    # 4. Collocate the residuals at the nodes.
+    predicted = screened.field.predict(on_sphere(*surface.nodes))
+
+    # 5. Restore the model and the residual terrain, at the mean height of each cell.
+    modelled = global_field.gravity_on_terrain(*surface.nodes, surface.values + survey.zeta)
+    gravity = predicted.value + modelled + terrain_effect.in_cells
+
+    check_terrain_detail(survey, plate)
+    offset = _offset_from_model(predicted, survey.spacing)
+    check_reduction_and_datum(survey, less_model, offset, plate, model.max_degree)
+    settings = {"model": model.name, "density": float(density), "atmosphere": int(atmosphere)}
+    grid = surface.like_source(gravity, f"gravity_{given.kind}", units="mGal", **settings)
+    reach = min(1.5 * max(covariance.length, survey.spacing), _FARTHEST)
+    grid.coords["far_from_stations"] = surface.like_source(predicted.nearest > reach, "")
+    grid.coords["off_terrain"] = surface.like_source(survey.guessed, "")
     return GriddedGravity(
-        grid.assign_coords(
-            far_from_stations=surface.like_source(far, ""),
-            off_terrain=surface.like_source(guessed, ""),
+        gravity=grid,
+        sigma=surface.like_source(predicted.sigma, "sigma", units="mGal"),
+        height=surface.like_source(surface.values, "height", units="m"),
+        kind=given.kind,
+        stations=_station_table(stations, survey, free_air, residual, screened),
+        covariance=covariance,
+        terrain_correction=surface.like_source(
+            correction.in_cells, "terrain_correction", units="mGal"
         ),
-        surface.like_source(np.hypot(found.sigma, found.noise), "sigma", units="mGal"),
-        surface.like_source(surface.values, "height", units="m"),
-        survey.kind,
-        table,
-        collocation.covariance,
     )
+
+
+def _free_air(survey: Survey, ellipsoid: boule.Ellipsoid, atmosphere: bool) -> Array:
+    """The stations' anomalies or disturbances: gravity less normal gravity at H, or at h."""
+    stations = survey.stations
+    free_air = stations.value
+    if stations.observed:
+        free_air = free_air - normal_gravity(stations.latitude, stations.height, ellipsoid)
+    if atmosphere:
+        free_air = free_air + air_above(survey.levelled_height)
+    return free_air
+
+
+def _offset_from_model(predicted: Prediction, spacing: float) -> float:
+    """The mean residual over the surveyed area, in which a crowd of stations counts no more."""
+    surveyed = predicted.nearest <= max(spacing, predicted.nearest.min())
+    return float(np.mean(predicted.value[surveyed]))
+
+
+def _station_table(
+    table: pd.DataFrame, survey: Survey, free_air: Array, residual: Array, screened: Screened
+) -> pd.DataFrame:
+    """The given table with each station's results and note. Each kind of note draws a warning."""
+    usable = survey.placement.usable
+    outlier = spread(screened.outlier, usable)
+    notes = survey.placement.notes | {
+        "outlier": outlier,
+        "height far from the terrain": spread(far_from_terrain(survey), usable),
+    }
+    notes = gravest_first(notes)
+    warn_of_notes(table.index, notes)
+    results = {
+        "free_air": spread(free_air, usable),
+        "residual": spread(residual, usable),
+        "leave_one_out": spread(screened.leave_one_out, usable),
+    }
+    table = with_results(table, results, "mGal", notes)
+    return table.assign(outlier=outlier, used=usable & ~outlier)

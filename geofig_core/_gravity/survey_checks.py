@@ -1,4 +1,4 @@
-"""Signs that a survey's heights or gravity are not what the table says."""
+"""Signs that a survey's heights, gravity or terrain are not what they are taken for."""
 
 import numpy as np
 import pandas as pd
@@ -7,13 +7,19 @@ from scipy.spatial import KDTree
 
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .._inputs.grids import RegularGrid
+from .._inputs.units import MGAL
+from ..numerics.ellipsoid import GRS80
+from .lattice import DEGREE, covers
 from .reductions import CRUST, plate_gradient
-from .terrain import DEGREE, sample
+from .sites import extent_of, sample_rows
+from .survey import Survey
 
 _OFFSET = 7  # mGal: half of the Potsdam datum's error
 _NARROW_OFFSET = 11  # mGal: more is allowed a narrow survey, but never all of that error
-_REMEDIES = {
+_STEEP = 30  # m between neighbours, which outweighs the noise of their gravity
+_FEWEST_STEEP_PAIRS = 30
+_HARMFUL = 0.08  # m of quasigeoid, as estimated; in the Auvergne the real harm was over half of it
+_MEANINGS = {  # the gravest first
     "missing value": "lack a value, and are left out",
     "far off the terrain": "lie over a degree off the terrain grid, and are left out",
     "outlier": "disagree with their neighbours, and are set aside as blunders",
@@ -29,53 +35,97 @@ _REMEDIES = {
 }
 
 
-def noted(rows: pd.Index, marks: dict[str, Array]) -> dict[str, Array]:
-    """Warn once of each mark, and return them with the gravest first."""
-    for mark, text in _REMEDIES.items():
-        if marks[mark].any():
-            count, first = marks[mark].sum(), rows[marks[mark]][:5].tolist()
-            warn(f"{count} of the {rows.size} stations (rows {first}{'…' * int(count > 5)}) {text}")
-    return {mark: marks[mark] for mark in _REMEDIES}
+def gravest_first(notes: dict[str, Array]) -> dict[str, Array]:
+    """The stations that have each note, in the order in which a note is chosen."""
+    return {note: notes[note] for note in _MEANINGS}
 
 
-def far_from_terrain(
-    surface: RegularGrid, terrain_step: float, where: tuple[Array, Array], height: Array
-) -> Array:
+def warn_of_notes(rows: pd.Index, notes: dict[str, Array]) -> None:
+    """Warn once of each note that any station has."""
+    for note, stations in notes.items():
+        count = stations.sum()
+        if not count:
+            continue
+        listed = str(rows[stations][:5].tolist())
+        if count > 5:
+            listed += "…"
+        warn(f"{count} of the {rows.size} stations (rows {listed}) {_MEANINGS[note]}")
+
+
+def far_from_terrain(survey: Survey) -> Array:
     """Heights beyond the range of the cells around, by more than that range and 100 m."""
-    size = 2 * int(np.ceil(terrain_step / surface.steps[0] - 1e-6)) + 1
-    filters = ndimage.minimum_filter, ndimage.maximum_filter
-    low, high = (sample(surface, extreme(surface.values, size), *where) for extreme in filters)
-    return np.abs(height - (low + high) / 2) > 1.5 * (high - low) + 100
+    surface = survey.surface
+    cells_in_a_terrain_step = int(np.ceil(survey.ground.steps[0] / surface.steps[0] - 1e-6))
+    window = 2 * cells_in_a_terrain_step + 1
+    low = survey.at_stations(ndimage.minimum_filter(surface.values, window))
+    high = survey.at_stations(ndimage.maximum_filter(surface.values, window))
+    allowance = high - low + 100
+    too_low = survey.levelled_height < low - allowance
+    too_high = survey.levelled_height > high + allowance
+    on_terrain = covers(survey.ground, survey.stations.latitude, survey.stations.longitude)
+    return on_terrain & (too_low | too_high)
 
 
-def _follows_height(points: Array, height: Array, gravity: Array) -> bool:
+def check_terrain_detail(survey: Survey, plate: float) -> None:
+    """Warn of a terrain that is coarser than the survey, and misses the stations' heights.
+
+    What the terrain misses is removed at the stations, and is never restored at the nodes.
+    """
+    side = DEGREE * np.sqrt(np.prod(survey.ground.cell))
+    spacing = survey.spacing
+    if side < spacing:
+        return
+    above_terrain = survey.levelled_height - survey.at_stations(survey.surface.values)
+    miss = np.sqrt(np.mean(above_terrain**2))
+    # Within a small radius r Stokes's integral is r Δg / γ. Here Δg is the plate that is missed.
+    gamma = GRS80.gravity_equator / MGAL
+    if side / 2 * plate * miss / gamma > _HARMFUL:
+        warn(
+            f"the terrain is too coarse for this survey: its cells are {side / 1e3:.0f} km wide, "
+            f"the stations are {spacing / 1e3:.1f} km apart, and it misses their heights by "
+            f"{miss:.0f} m. The quasigeoid may err by a decimetre or more. Use a terrain that "
+            "is finer than the stations' spacing, such as SRTM or ETOPO 2022. Without one, pass "
+            "density=0, which is sound if the stations do not favour the valleys"
+        )
+
+
+def _rises_with_height(points: Array, height: Array, gravity: Array) -> bool:
     """False if gravity clearly does not rise towards higher neighbours, as free-air values do."""
-    some = np.arange(0, len(points), len(points) // 5000 + 1)
-    near = KDTree(points).query(points[some], [2, 3, 4])[1]
-    rise, gain = (values[near] - values[some, None] for values in (height, gravity))
-    steep = np.abs(rise) > 30
-    if steep.sum() < 30:
+    rows = sample_rows(len(points))
+    _, near = KDTree(points).query(points[rows], [2, 3, 4])
+    rise = height[near] - height[rows, None]
+    gain = gravity[near] - gravity[rows, None]
+    steep = np.abs(rise) > _STEEP
+    if steep.sum() < _FEWEST_STEEP_PAIRS:
         return True
-    return bool(np.mean(gain[steep] / rise[steep] < plate_gradient(CRUST) / 2) < 0.75)
+    too_flat = gain[steep] / rise[steep] < plate_gradient(CRUST) / 2
+    return bool(too_flat.mean() < 0.75)
 
 
-def check_against_model(
-    points: Array, height: Array, less_model: Array, offset: float, plate: float, max_degree: int
+def _largest_natural_offset(points: Array, max_degree: int) -> float:
+    """A survey narrower than the model's shortest wave lies off the model by its own detail."""
+    wavelength = 360 * DEGREE / max(max_degree, 1)
+    return float(np.clip(_OFFSET * wavelength / extent_of(points), _OFFSET, _NARROW_OFFSET))
+
+
+def check_reduction_and_datum(
+    survey: Survey, less_model: Array, offset: float, plate: float, max_degree: int
 ) -> None:
     """Warn of Bouguer anomalies, or of a gravity datum that is not the model's."""
-    # A survey narrower than the model's shortest wave lies off the model by its own detail.
-    waves = np.linalg.norm(np.ptp(points, axis=0)) / (360 * DEGREE / max(max_degree, 1))
-    large = abs(offset) > _OFFSET / np.clip(waves, _OFFSET / _NARROW_OFFSET, 1)
-    bouguer = -plate_gradient(CRUST) * float(np.mean(height))
-    like_bouguer = large and abs(offset - bouguer) < 0.3 * abs(bouguer)
-    if like_bouguer or (plate and not _follows_height(points, height, less_model)):
+    points = survey.points
+    height = survey.levelled_height
+    is_large = abs(offset) > _largest_natural_offset(points, max_degree)
+    bouguer_offset = -plate_gradient(CRUST) * float(np.mean(height))
+    lacks_a_plate = is_large and abs(offset - bouguer_offset) < 0.3 * abs(bouguer_offset)
+    ignores_height = plate > 0 and not _rises_with_height(points, height, less_model)
+    if lacks_a_plate or ignores_height:
         warn(
             f"the stations' gravity lies {offset:+.1f} mGal from the model, and does not rise with "
             "height as free-air values do. Are these Bouguer anomalies? If so, add "
             f"{plate_gradient(CRUST):.4f} mGal for each metre of H. Where the terrain has no such "
             "attraction, pass its density="
         )
-    elif large:
+    elif is_large:
         warn(
             f"the stations' gravity has an offset of {offset:+.1f} mGal from the model. Gravity on "
             "the Potsdam datum is 14 mGal too large, and anomalies from an older normal gravity "

@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import geofig_core as gf
-from geofig_core._gravity.collocation import Collocation, on_sphere
+from geofig_core._gravity.collocation import Collocation
+from geofig_core._gravity.sites import Observations, on_sphere
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -73,7 +75,8 @@ def test_too_few_or_unrelated_benchmarks_get_a_constant(count, text):
         fit = gf.fit_benchmarks(ZETA, marks, "collocation")
     assert fit.geoid.fitted_surface == "constant"
     assert_allclose(fit.geoid, gf.fit_benchmarks(ZETA, marks).geoid)
-    assert_allclose(fit.geoid.sigma, fit.sigma * np.sqrt(1 + 1 / count))
+    widening = stats.t.ppf(0.995, count - 1) / stats.norm.ppf(0.995)
+    assert_allclose(fit.geoid.sigma, widening * fit.sigma * np.sqrt(1 + 1 / count), rtol=0.02)
 
 
 def test_a_few_benchmarks_on_a_clear_tilt_get_a_plane():
@@ -88,17 +91,23 @@ def test_a_few_benchmarks_on_a_clear_tilt_get_a_plane():
 def test_with_every_point_a_neighbour_it_is_textbook_collocation():
     marks = benchmarks(22, east=175)
     points, values = on_sphere(marks.latitude, marks.longitude), marks.h.to_numpy()
-    field, new = Collocation(points, values, np.arange(22), 1), on_sphere([-43, -40], [173, 174])
+    stated = np.linspace(0.01, 0.05, 22)
+    observations = Observations(points, values, np.arange(22), stated)
+    field = Collocation.fitted_to(observations.site_means(np.ones(22, bool)))
+    new = on_sphere([-43, -40], [173, 174])
     signal, length, noise = field.covariance
 
     def covariance(first, second):
         scaled = np.linalg.norm(first[:, None] - second, axis=-1) / length
         return signal**2 * (1 + scaled) * np.exp(-scaled)
 
-    inverse = np.linalg.inv(covariance(points, points) + noise**2 * np.eye(22))
-    weights = inverse @ (values - values.mean())
-    assert_allclose(field.predict(new).value, values.mean() + covariance(new, points) @ weights)
-    assert_allclose(field.leave_one_out, weights / np.diag(inverse), atol=1e-7)
+    noises = noise**2 + field.fit.sigma_factor**2 * (stated**2 - 0.01**2)
+    inverse = np.linalg.inv(covariance(points, points) + np.diag(noises))
+    weights = inverse @ (values - field.mean)
+    assert_allclose(field.predict(new).value, field.mean + covariance(new, points) @ weights)
+    left_out = field.cross_validate(observations, np.arange(22))
+    assert_allclose(left_out.error, weights / np.diag(inverse), atol=1e-7)
+    assert_allclose(left_out.sigma, np.diag(inverse) ** -0.5, atol=1e-7)
 
 
 def test_repeats_a_few_metres_apart_are_one_benchmark():
