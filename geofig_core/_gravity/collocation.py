@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from .._inputs.arrays import Array
+from .._inputs.progress import progress
 from .covariance import (
     CovarianceFit,
     MarkovCovariance,
@@ -157,7 +157,7 @@ class Collocation:
         starts = range(0, max(len(points), 1), _BLOCK)  # no points make one empty block
         pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
         try:
-            blocks = list(tqdm(pool.map(work, starts), task, len(starts), delay=10, unit="block"))
+            blocks = list(progress(pool.map(work, starts), task, len(starts), unit="block"))
         finally:
             pool.shutdown(cancel_futures=True)
         return _Estimate(*np.hstack(blocks))

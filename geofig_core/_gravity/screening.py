@@ -13,7 +13,7 @@ from .sites import Observations, first_at_each_site
 
 _FALSE_ALARM = 0.05  # the chance that normal errors alone put a flag on any value
 _MEDIAN_OF_NORMAL = 0.6745  # the median size of a normal error, in standard deviations
-_CLOSE = 6  # neighbours that show how rough the field is at a suspect
+_CLOSE = 8  # neighbours that show how rough the field is at a suspect
 _GROSS = 10  # standard errors: a smaller outlier may be real, and widens the errors around it
 _MOST_REJECTED = 0.25  # of the observations
 _MOST_FITS = 5

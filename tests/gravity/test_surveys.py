@@ -219,7 +219,9 @@ def test_a_geoid_and_a_quasigeoid_are_not_mixed_up(clean):
     with pytest.warns(UserWarning, match="is a quasigeoid, but"):
         gf.orthometric_heights(zeta, point)
     fitted = gf.fit_benchmarks(zeta, point.assign(H=950)).geoid
-    gf.orthometric_heights(fitted, point)
+    with pytest.warns(UserWarning, match="is a quasigeoid, but"):
+        gf.orthometric_heights(fitted, point)
+    gf.orthometric_heights(fitted.rename("geoid_height"), point)
     with pytest.warns(UserWarning, match="is a geoid, but"):
         gf.normal_heights(gf.geoid_height(fitted, clean.gravity, clean.height), point)
 
