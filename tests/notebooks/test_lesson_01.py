@@ -39,6 +39,7 @@ def test_the_opening_quotes_the_closed_loop(lesson):
     assert list(lesson.scores["linearised anomalies"].round(1)) == [177.8, 26.5, 2.0, 0.7]
     assert list(lesson.scores["full anomalies"].round(1)) == [177.8, 26.6, 4.6, 4.2]
     assert round(lesson.causes[RMS]["full, on the geoid"], 1) == 4.6
+    assert lesson.spectra["Monin"][1] > 0.99 * lesson.scores["linearised anomalies"]["Monin"]
 
 
 def assert_the_bias_is_explained(lesson):
@@ -99,8 +100,15 @@ def test_the_prompts_explain_what_happens(lesson):
     assert changed.gain < lesson.gain / 10
     assert round(changed.scores["linearised anomalies"]["Stokes"]) == 178
     assert list(changed.scores.loc["both refinements"].round(1)) == [0.7, 1.6]
+    assert "other errors hide it" in changed.text
     assert_the_bias_is_explained(changed)
-    assert list(run("01", PASSES=8).scores.loc["both refinements"].round(1)) == [0.7, 4.2]
+    changed = run("01", audit=True, PASSES=8, POLAR_DEPTH=5000)
+    assert list(changed.scores.loc["both refinements"].round(1)) == [0.7, 4.2]
+    assert [round(lesson.gain), round(changed.gain)] == [275, 17]
+    assert changed.slopes["Monin (8)"] == pytest.approx(2, abs=0.05)
+    # What the passes leave is of second order, like the terms cut from the weights.
+    converged = [changed.solver_error({"passes": 8}, *data) for data in changed.family]
+    assert changed.order_of(converged) == pytest.approx(2, abs=0.05)
 
 
 @pytest.mark.sweep
