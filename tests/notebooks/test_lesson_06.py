@@ -126,7 +126,8 @@ def test_a_large_blunder_is_laid_on_its_own_line():
 @pytest.mark.sweep
 def test_a_blunder_in_a_spur_is_said_to_be_beyond_finding():
     edits = {LAST_LINE: LAST_LINE + '("2", "3", 500, 4),'}
-    assert "Nothing checks 2→3" in run("06", BLUNDER=50, BAD_LINE="2→3", edits=edits).text
+    changed = run("06", BLUNDER=50, BAD_LINE="2→3", edits=edits)
+    assert "Nothing checks 2→3" in changed.text and "2→3" not in changed.spoiled
 
 
 @pytest.mark.sweep
