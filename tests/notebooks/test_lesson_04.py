@@ -151,6 +151,12 @@ def test_a_wrong_number_in_stokes_kernel_is_caught(old, new):
 
 
 @pytest.mark.sweep
+def test_one_mass_alone_leaves_a_far_larger_error_from_beyond_the_edge(lesson):
+    alone = run("04", edits={"[2e4, -2e4]": "[2e4, 0]"}, DEGREE=20)
+    assert lesson.convergence(5000, 0)[0][-1] < 1 < 4 < alone.convergence(5000, 0)[0][-1]  # mm
+
+
+@pytest.mark.sweep
 def test_conclusions_follow_a_students_edits():
     edits = {
         "on_ellipsoid.gravity_disturbance": "on_ellipsoid.gravity_anomaly",
