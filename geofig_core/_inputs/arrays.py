@@ -1,17 +1,16 @@
 """Numbers and coordinates as arguments, and the one way in which they broadcast."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from .aliases import Array
 from .caution import warn
 from .labels import argument_factor, outgrows_label, stated_units, unlabelled
-
-Array: TypeAlias = NDArray[Any]
 
 # An argument's name says which unit it is converted to, if it states one of its own.
 _UNIT_OF = {
@@ -128,30 +127,46 @@ def _by_name(named: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
     }
 
 
-def labelled(**arguments: ArrayLike) -> Labelled:
-    """Check, convert and broadcast: DataArrays by the names of their dimensions, then the rest."""
-    named = {name: v for name, v in arguments.items() if isinstance(v, xr.DataArray)}
-    spread = _by_name(named) if named else {}
-    arrays = _checked(arguments | spread)
+def _by_position(arrays: dict[str, Array]) -> tuple[Array, ...]:
+    """Broadcast as numpy does, or name the shapes that do not fit."""
     try:
-        result = tuple(np.broadcast_arrays(*arrays.values()))
+        return tuple(np.broadcast_arrays(*arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(
             f"the shapes {shapes} do not broadcast; for a grid pass latitude[:, None]"
         ) from None
-    shape, first = result[0].shape, next(iter(spread.values()), None)
-    if first is not None and first.shape == shape:
-        coords = {key: c.variable for v in named.values() for key, c in v.coords.items()}
-        return Labelled(result, first.dims, coords)
-    if first is not None and first.dims in [("latitude",), ("lat",)] and shape == first.shape * 2:
-        bare = [name for name, array in arrays.items() if array.shape == shape]
-        if bare:
-            warn(
-                f"{bare[0]} is a square array with no labels, so latitude is taken to run along "
-                "its rows; pass it as a DataArray, or pass latitude.values[:, None]"
-            )
-    return Labelled(result, None, {})
+
+
+def _warn_of_bare_square(axis: xr.DataArray, arrays: dict[str, Array], shape: tuple) -> None:
+    """Beside a square array with no labels, numpy lays a labelled latitude along the wrong side."""
+    if axis.dims not in [("latitude",), ("lat",)] or shape != (axis.size, axis.size):
+        return
+    squares = [name for name, array in arrays.items() if array.shape == shape]
+    if squares:
+        warn(
+            f"{squares[0]} is a square array with no labels, so latitude is taken to run along "
+            "its rows; pass it as a DataArray, or pass latitude.values[:, None]"
+        )
+
+
+def labelled(**arguments: ArrayLike) -> Labelled:
+    """Check, convert and broadcast: DataArrays by the names of their dimensions, then the rest."""
+    named = {name: v for name, v in arguments.items() if isinstance(v, xr.DataArray)}
+    if not named:
+        return Labelled(_by_position(_checked(arguments)), dims=None, coords={})
+    spread = _by_name(named)
+    arrays = _checked(arguments | spread)
+    result = _by_position(arrays)
+
+    template = next(iter(spread.values()))
+    if template.shape != result[0].shape:
+        _warn_of_bare_square(template, arrays, result[0].shape)
+        return Labelled(result, dims=None, coords={})
+    coords = {}
+    for values in named.values():
+        coords.update(values.coords.variables)
+    return Labelled(result, template.dims, coords)
 
 
 def broadcast(**arguments: ArrayLike) -> tuple[Array, ...]:
@@ -170,7 +185,7 @@ def broadcast(**arguments: ArrayLike) -> tuple[Array, ...]:
             f"{names} are on different coordinates, and are paired by position. Pass their .values "
             "to confirm that, or match them first with xarray.align"
         )
-        return tuple(np.broadcast_arrays(*_checked(arguments).values()))
+        return _by_position(_checked(arguments))
     dims = {dim for values in named.values() for dim in values.dims}
     if len(dims) > max(values.ndim for values in named.values()):
         warn(

@@ -9,7 +9,9 @@ _PACKAGE = str(Path(__file__).parent.parent)
 
 def warn(message: str) -> None:
     """Issue a UserWarning from the first caller outside the package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)

@@ -8,14 +8,11 @@ Impossible values that are many and all different are no gaps but a wrong unit, 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .aliases import Array
 from .caution import warn
-
-Array: TypeAlias = NDArray[Any]
 
 GTX_GAP = -88.8888
 GAPS = (9999.0, 9999.99, -9999.0, 99999.0, -99999.0, 9999999.0, GTX_GAP)
@@ -94,10 +91,14 @@ def is_code(values: Array) -> Array:
 
 def lone_code(values: Array) -> float | None:
     """For a quantity that is not known: an extreme such as −999, if no other value comes near."""
-    for end in (np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0)):
-        suspect = (end <= -999 or end >= 9999) and is_code(np.array(end))
-        if suspect and not ((values / end > 0.9) & (values != end)).any():
-            return float(end)
+    lowest = np.fmin.reduce(values, axis=None, initial=0)
+    highest = np.fmax.reduce(values, axis=None, initial=0)
+    for extreme in (lowest, highest):
+        if -999 < extreme < 9999 or not is_code(extreme):
+            continue
+        comes_near = (values / extreme > 0.9) & (values != extreme)
+        if not comes_near.any():
+            return float(extreme)
     return None
 
 
@@ -108,32 +109,45 @@ def beyond(values: Array, limits: tuple[float, float]) -> Array:
 
 def without_gaps(values: Array, quantity: Quantity, name: str, factor: float = 1) -> Array:
     """Multiply by `factor` into the quantity's unit, and turn gaps to NaN with a warning."""
-    scaled = values * factor if factor != 1 else values
-    rare = beyond(scaled, quantity.ordinary)
-    if not rare.any():
-        return scaled
-    found = np.unique(values[rare])
-    impossible = beyond(found * factor, quantity.possible)
-    spelled = is_code(found)
-    # A field that runs on through the rare values and a little past the limit is a model planet's.
-    runs_on = (~impossible & ~spelled).any()
-    wild = beyond(found * factor / 10, quantity.possible) if runs_on else impossible
-    doubt = (
-        f"{name} reaches {found[np.abs(found).argmax()] * factor:g} {quantity.unit}, which no "
-        f"{quantity.meaning} on Earth does. Is it in {quantity.mistakes}?"
-    )
-    count = (wild & ~spelled).sum()
-    if count > max(_MOST_CODES, values.size / 100) or (count > 1 and rare.all()):
-        raise ValueError(doubt)
-    if (impossible & ~wild & ~spelled).any():
-        warn(doubt)
-    codes = found[wild | spelled]
+    converted = values if factor == 1 else values * factor
+    is_rare = beyond(converted, quantity.ordinary)
+    if not is_rare.any():
+        return converted
+    codes = _codes_among(values, is_rare, quantity, name, factor)
     if not codes.size:
-        return scaled
-    gaps = np.isin(values, codes)
+        return converted
+    is_gap = np.isin(values, codes)
     listed = ", ".join(f"{code:g}" for code in codes[:5])
     warn(
         f"{name} holds {listed}, which is no {quantity.meaning}: "
-        f"{gaps.sum()} of its {gaps.size} values are taken as gaps"
+        f"{is_gap.sum()} of its {is_gap.size} values are taken as gaps"
     )
-    return np.where(gaps, np.nan, scaled)
+    return np.where(is_gap, np.nan, converted)
+
+
+def _codes_among(
+    values: Array, is_rare: Array, quantity: Quantity, name: str, factor: float
+) -> Array:
+    """The rare values that mark gaps. Others are kept, or refused if they show a wrong unit."""
+    rare = np.unique(values[is_rare])
+    spelled_as_code = is_code(rare)
+    measured = factor * rare[~spelled_as_code]
+    impossible = beyond(measured, quantity.possible)
+    if impossible.all():
+        absurd = impossible
+    else:
+        # A field that runs on through the rare values and past the limit is a model planet's.
+        absurd = beyond(measured / 10, quantity.possible)
+
+    extreme = factor * rare[np.abs(rare).argmax()]
+    doubt = (
+        f"{name} reaches {extreme:g} {quantity.unit}, which no {quantity.meaning} on Earth does. "
+        f"Is it in {quantity.mistakes}?"
+    )
+    too_many = absurd.sum() > max(_MOST_CODES, values.size / 100)
+    nothing_else = absurd.sum() > 1 and is_rare.all()
+    if too_many or nothing_else:
+        raise ValueError(doubt)
+    if (impossible & ~absurd).any():
+        warn(doubt)
+    return np.union1d(rare[spelled_as_code], rare[~spelled_as_code][absurd])

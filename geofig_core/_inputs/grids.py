@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,6 +13,7 @@ from .labels import data_factor
 
 DIMS = ("latitude", "longitude")
 AXIS_NAMES = {"latitude": ("latitude", "lat"), "longitude": ("longitude", "lon", "long", "lng")}
+_AXIS_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
 SLACK = 0.02  # of a step: files round their coordinates
 
 
@@ -20,48 +22,54 @@ def make_grid(
 ) -> xr.DataArray:
     """Label an array whose rows are parallels."""
     coords = {
-        "latitude": ("latitude", latitude, {"units": "degrees_north"}),
-        "longitude": ("longitude", longitude, {"units": "degrees_east"}),
+        "latitude": ("latitude", latitude, {"units": _AXIS_UNITS["latitude"]}),
+        "longitude": ("longitude", longitude, {"units": _AXIS_UNITS["longitude"]}),
     }
     return xr.DataArray(values, coords, DIMS, name, {"units": units})
 
 
-def _axis(grid: xr.DataArray, axis: str) -> Hashable | None:
+def _dimension(grid: xr.DataArray, axis: str) -> Hashable | None:
     """The dimension that its name or its CF attributes show to be the latitude or longitude."""
-    names = (*AXIS_NAMES[axis], "degrees_north" if axis == "latitude" else "degrees_east")
+    spellings = (*AXIS_NAMES[axis], _AXIS_UNITS[axis])
     for dim in set(grid.dims) & set(grid.coords):
-        labels = dim, *map(grid[dim].attrs.get, ("standard_name", "units"))
-        if any(str(label).lower() in names for label in labels):
+        attrs = grid[dim].attrs
+        marks = dim, attrs.get("standard_name"), attrs.get("units")
+        if any(str(mark).lower() in spellings for mark in marks):
             return dim
     return None
 
 
-def _axes(grid: xr.DataArray, name: str) -> tuple[Hashable, Hashable]:
+def _dimensions(grid: xr.DataArray, name: str) -> tuple[Hashable, Hashable]:
+    """The grid's own names for latitude and longitude. Any other dimension must have one value."""
     if not isinstance(grid, xr.DataArray):
         raise TypeError(f"{name} must be an xarray.DataArray, got {type(grid).__name__}")
-    rows, columns = axes = _axis(grid, "latitude"), _axis(grid, "longitude")
-    others = [size for dim, size in grid.sizes.items() if dim not in axes]
-    if rows is None or columns is None or rows == columns or set(others) - {1}:
+    rows = _dimension(grid, "latitude")
+    columns = _dimension(grid, "longitude")
+    has_layers = any(size != 1 for dim, size in grid.sizes.items() if dim not in (rows, columns))
+    if rows is None or columns is None or rows == columns or has_layers:
         raise ValueError(
             f"{name} needs the dimensions latitude and longitude, with coordinates; "
             f"it has the dimensions {grid.dims} and the coordinates {tuple(grid.coords)}"
         )
-    return axes
+    return rows, columns
 
 
 def _rounding(nodes: Array) -> float:
     """How far coordinates may be off if they were ever stored in single precision."""
     single = nodes.astype(np.float32)
-    return 1.01 * float(np.spacing(np.abs(single).max())) if (single == nodes).all() else 0.0
+    if (single != nodes).any():
+        return 0.0
+    return 1.01 * float(np.spacing(np.abs(single).max()))
 
 
 def _even(nodes: Array, what: str, rounding: float) -> Array:
     """The evenly spaced nodes that sorted coordinates stand for."""
-    even = np.linspace(nodes[0], nodes[-1], nodes.size)
     if nodes.size < 2 or nodes[0] == nodes[-1]:
         raise ValueError(f"{what} needs at least two different values")
+    even = np.linspace(nodes[0], nodes[-1], nodes.size)
     step = even[1] - even[0]
-    if np.abs(nodes - even).max() > np.clip(rounding, SLACK * step, step / 5):
+    tolerance = np.clip(rounding, SLACK * step, step / 5)
+    if np.abs(nodes - even).max() > tolerance:
         steps = np.diff(nodes)
         raise ValueError(
             f"{what} is not evenly spaced: its steps run from {steps.min():g} to {steps.max():g}°"
@@ -69,19 +77,59 @@ def _even(nodes: Array, what: str, rounding: float) -> Array:
     return even
 
 
-def _eastward(longitude: Array, what: str) -> tuple[Array, Array, Array]:
-    """Even nodes that rise without a jump; the columns in that order; which are no repeats."""
-    # Start east of the widest gap round the circle; a full circle starts at its lowest value.
-    circle = np.sort(longitude % 360)
+class _SortedAxis(NamedTuple):
+    """Even nodes that rise, and how they match the coordinates that were given."""
+
+    nodes: Array
+    given_at_node: Array  # for each node, the index of a given coordinate
+    node_of_given: Array  # the reverse; a repeated meridian has one node for two coordinates
+
+
+def _northward(latitude: Array, what: str) -> _SortedAxis:
+    order = np.argsort(latitude)
+    nodes = _even(latitude[order], what, _rounding(latitude))
+    return _SortedAxis(nodes, order, np.argsort(order))
+
+
+def _west_and_step(longitude: Array) -> tuple[float, float]:
+    """A region begins east of the widest gap round the circle, and a whole circle at its least."""
+    order = np.argsort(longitude % 360)
+    circle = longitude[order] % 360
     gaps = np.diff(circle, append=circle[0] + 360)
-    step = float(np.median(gaps)) if gaps.size > 2 else float(gaps.min())
-    west = longitude.min()
-    if gaps.max() > step * (1 + 2 * SLACK):
-        west = longitude[np.argsort(longitude % 360)[(gaps.argmax() + 1) % gaps.size]]
-    eastward = (longitude - west + SLACK * step) % 360 - SLACK * step
-    order = np.argsort(eastward, kind="stable")
-    fresh = np.diff(eastward[order], prepend=-360) > SLACK * step
-    return west + _even(eastward[order[fresh]], what, _rounding(longitude)), order, fresh
+    if gaps.size > 2:
+        step = float(np.median(gaps))
+    else:
+        step = float(gaps.min())
+    if gaps.max() <= step * (1 + 2 * SLACK):
+        return longitude.min(), step
+    after_widest = (gaps.argmax() + 1) % gaps.size
+    return longitude[order[after_widest]], step
+
+
+def _eastward(longitude: Array, what: str) -> _SortedAxis:
+    """Longitudes that rise without a jump, and hold each meridian once."""
+    west, step = _west_and_step(longitude)
+    slack = SLACK * step
+    east_of_west = (longitude - west + slack) % 360 - slack
+    order = np.argsort(east_of_west, kind="stable")
+    is_new_meridian = np.diff(east_of_west[order], prepend=-360) > slack
+    given_at_node = order[is_new_meridian]
+    node_of_given = np.empty(longitude.size, int)
+    node_of_given[order] = np.cumsum(is_new_meridian) - 1
+    nodes = west + _even(east_of_west[given_at_node], what, _rounding(longitude))
+    return _SortedAxis(nodes, given_at_node, node_of_given)
+
+
+def _check_repeats(values: Array, longitude: Array, columns: _SortedAxis, name: str) -> None:
+    """Refuse a meridian that is given twice, as at 0° and 360°, unless its values agree."""
+    kept = columns.given_at_node[columns.node_of_given]
+    for repeat in np.flatnonzero(kept != np.arange(longitude.size)):
+        first = values[:, kept[repeat]]
+        scale = np.fmax.reduce(np.abs(first), initial=0)
+        if not np.allclose(first, values[:, repeat], rtol=0, atol=1e-3 * scale, equal_nan=True):
+            raise ValueError(
+                f"{name} holds the meridian {longitude[repeat]:g}° twice, with different values"
+            )
 
 
 @dataclass(frozen=True)
@@ -107,30 +155,29 @@ class RegularGrid:
 
         With a `quantity`, the values are converted to its unit and their gaps become NaN.
         """
-        axes = _axes(grid, name)
+        axes = _dimensions(grid, name)
         grid = grid.squeeze([dim for dim in grid.dims if dim not in axes])
-        latitude, longitude = given_axes = in_degrees(grid[axes[0]], grid[axes[1]], name)
+        latitude, longitude = in_degrees(grid[axes[0]], grid[axes[1]], name)
         if not grid.size or np.isnan(latitude).any() or np.isnan(longitude).any():
             raise ValueError(f"{name} is empty or has NaN among its coordinates")
-        by_row = np.argsort(latitude)
-        latitude = _even(latitude[by_row], f"the latitude of {name}", _rounding(latitude))
-        nodes, by_column, fresh = _eastward(longitude, f"the longitude of {name}")
-        columns = np.empty(longitude.size, int)
-        columns[by_column] = np.cumsum(fresh) - 1
+        rows = _northward(latitude, f"the latitude of {name}")
+        columns = _eastward(longitude, f"the longitude of {name}")
 
-        given = as_numbers(grid.transpose(*axes).values, name)
+        values = as_numbers(grid.transpose(*axes).values, name)
         if quantity:
             factor = data_factor(grid, name, quantity.unit, quantity.sizes)
-            given = without_gaps(given, quantity, name, factor)
-        values = given.take(by_row, 0).take(by_column[fresh], 1)
-        for column in by_column[~fresh]:
-            first, again = values[:, columns[column]], given[by_row, column]
-            scale = np.fmax.reduce(np.abs(first), initial=0)
-            if not np.allclose(first, again, rtol=0, atol=1e-3 * scale, equal_nan=True):
-                raise ValueError(
-                    f"{name} holds the meridian {longitude[column]:g}° twice, with different values"
-                )
-        return cls(values, latitude, nodes, grid, axes, np.argsort(by_row), columns, given_axes)
+            values = without_gaps(values, quantity, name, factor)
+        _check_repeats(values, longitude, columns, name)
+        return cls(
+            values=values.take(rows.given_at_node, 0).take(columns.given_at_node, 1),
+            latitude=rows.nodes,
+            longitude=columns.nodes,
+            source=grid,
+            axes=axes,
+            rows=rows.node_of_given,
+            columns=columns.node_of_given,
+            given_axes=(latitude, longitude),
+        )
 
     @property
     def steps(self) -> tuple[float, float]:
@@ -162,16 +209,17 @@ class RegularGrid:
 
     def global_rows(self, name: str) -> bool:
         """Require a complete global grid; return whether its end rows are the poles."""
-        margins = (90 - np.array([-self.latitude[0], self.latitude[-1]])) / self.steps[0]
-        poles = bool((np.abs(margins) < SLACK).all())
-        if not self.wraps or not (poles or (np.abs(margins - 0.5) < SLACK).all()):
+        steps_to_poles = np.array([90 + self.latitude[0], 90 - self.latitude[-1]]) / self.steps[0]
+        ends_at_poles = bool((np.abs(steps_to_poles) < SLACK).all())
+        ends_at_cell_centres = (np.abs(steps_to_poles - 0.5) < SLACK).all()
+        if not self.wraps or not (ends_at_poles or ends_at_cell_centres):
             raise ValueError(
                 f"{name} is not global: it covers {self.extent}. "
                 "The columns must go round the Earth, and the rows must "
                 "end at both poles or half a step from both; for a region use regional_geoid"
             )
         self.require_complete(name)
-        return poles
+        return ends_at_poles
 
     def first_place(self, marked: Array) -> str:
         """Where the first marked node lies, in words for a message."""

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from .aliases import Array
 from .caution import warn
 from .gaps import FILL, is_code
 from .units import factor_to, project_units
@@ -23,7 +23,7 @@ _MUCH_NEARER = 20  # times; it leaves room for rounding, and for the height of a
 class WitnessedUnit(str):
     """A label that remembers the values of which it was true, as a file's reader knows them."""
 
-    values: NDArray[Any]
+    values: Array
     factor: float  # from the file's unit to the project's: the user may apply it by hand
 
     @classmethod
@@ -162,7 +162,7 @@ def _how_to_settle(values: Any, unit: str, factor: float) -> str:
     )
 
 
-def _finite(values: Any) -> NDArray[Any]:
+def _finite(values: Any) -> Array:
     """The numbers among values, in one row. Whatever else they hold is refused elsewhere."""
     cells = np.ravel(values)
     if cells.dtype.kind not in "fiu":
@@ -179,7 +179,7 @@ def _size(values: Any) -> float:
     return float(np.abs(measured).max(initial=0))
 
 
-def _distance(numbers: NDArray[Any], others: NDArray[Any]) -> float:
+def _distance(numbers: Array, others: Array) -> float:
     """The sum of the distances from each number to the nearest of the sorted `others`."""
     above = np.searchsorted(others, numbers).clip(max=others.size - 1)
     below = (above - 1).clip(min=0)

@@ -1,7 +1,7 @@
 """Tables of points as arguments: their coordinates, and their columns of values."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -16,14 +16,18 @@ _WILDEST_LONGITUDE = 3600  # degrees: a track may run round the Earth several ti
 
 
 def _axis_columns(points: pd.DataFrame, axis: str) -> list[Hashable]:
-    return [axis] if axis in points else [c for c in points if str(c).lower() in AXIS_NAMES[axis]]
+    """The column with the standard name of a coordinate, or else those with another spelling."""
+    if axis in points:
+        return [axis]
+    return [heading for heading in points if str(heading).lower() in AXIS_NAMES[axis]]
 
 
 def coordinates(points: pd.DataFrame, name: str) -> tuple[Array, Array]:
     """The latitudes and longitudes of a table, in degrees."""
     if not isinstance(points, pd.DataFrame):
         raise TypeError(f"{name} must be a pandas.DataFrame, got {type(points).__name__}")
-    north, east = (_axis_columns(points, axis) for axis in DIMS)
+    north = _axis_columns(points, "latitude")
+    east = _axis_columns(points, "longitude")
     if len(north) != 1 or len(east) != 1 or not points.columns.is_unique:
         raise ValueError(
             f"{name} needs the columns latitude and longitude, and each heading once; "
@@ -40,17 +44,20 @@ def choose_column(
     points: pd.DataFrame, column: str | None, name: str, meaning: str, fits: Callable = str
 ) -> Hashable:
     """`column` if it holds numbers; without it, the only numeric column whose heading `fits`."""
-    axes = [c for axis in DIMS for c in _axis_columns(points, axis)]
-    if column in points and pd.api.types.is_string_dtype(points[column].dtype):  # text fails later
-        return column
-    numeric = [c for c in points.select_dtypes("number") if c not in axes]
-    candidates = [c for c in numeric if (fits(str(c)) if column is None else c == column)]
-    if len(candidates) != 1:
-        raise ValueError(
-            f"{name} needs {meaning}, or column= to choose among its numeric columns {numeric}"
-            + (f"; got column={column!r}" if column else "")
-        )
-    return candidates[0]
+    if column in points and pd.api.types.is_string_dtype(points[column].dtype):
+        return column  # a cell that is no number is named when the values are taken
+    axes = [heading for axis in DIMS for heading in _axis_columns(points, axis)]
+    numeric = [heading for heading in points.select_dtypes("number") if heading not in axes]
+    if column is None:
+        candidates = [heading for heading in numeric if fits(str(heading))]
+    else:
+        candidates = [heading for heading in numeric if heading == column]
+    if len(candidates) == 1:
+        return candidates[0]
+    message = f"{name} needs {meaning}, or column= to choose among its numeric columns {numeric}"
+    if column:
+        message += f"; got column={column!r}"
+    raise ValueError(message)
 
 
 def column_values(points: pd.DataFrame, column: Hashable, name: str, quantity: Quantity) -> Array:
@@ -60,7 +67,8 @@ def column_values(points: pd.DataFrame, column: Hashable, name: str, quantity: Q
     if stated_units(points[column]):
         factor = data_factor(points[column], name, quantity.unit, quantity.sizes)
     else:
-        factor = factor_to(quantity.unit, _stem_and_unit(column)[1], name)
+        _, unit_in_heading = _stem_and_unit(column)
+        factor = factor_to(quantity.unit, unit_in_heading, name)
     return without_gaps(values, quantity, name, factor)
 
 
@@ -109,19 +117,26 @@ def with_results(
     """
     note = np.select([*remarks.values()], [*remarks], "")
     if "note" in points:
-        olds = (old.split("; ") for old in points["note"].astype("string").fillna(""))
-        own = ([part for part in old if part not in remarks] for old in olds)
-        parts = ([*old, new] for old, new in zip(own, note, strict=True))
-        note = np.array(["; ".join(filter(None, row)) for row in parts], str)
+        earlier = points["note"].astype("string").fillna("")
+        pairs = zip(earlier, note, strict=True)
+        note = np.array([_renewed(old, new, remarks) for old, new in pairs], str)
+    units = dict.fromkeys(results, unit)
+    if isinstance(points.attrs.get("units"), Mapping):
+        units = {**points.attrs["units"], **units}
     table = points.assign(**results, note=note)
-    stated = points.attrs.get("units")
-    units = {**(stated if isinstance(stated, Mapping) else {}), **dict.fromkeys(results, unit)}
     table.attrs = {**points.attrs, "units": units}
     return table
 
 
+def _renewed(note: str, remark: str, our_remarks: Collection[str]) -> str:
+    """The user's own parts of a note, followed by the new remark."""
+    parts = [part for part in note.split("; ") if part not in our_remarks]
+    return "; ".join(part for part in [*parts, remark] if part)
+
+
 def spread(values: Array, usable: Array) -> Array:
     """Values of the usable rows, with NaN or False for the others."""
-    whole = np.full(usable.size, False if values.dtype == bool else np.nan)
+    filler = False if values.dtype == bool else np.nan
+    whole = np.full(usable.size, filler)
     whole[usable] = values
     return whole

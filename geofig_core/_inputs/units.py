@@ -51,7 +51,7 @@ _UNITS = {
     ),
 }
 
-
+_NEEDED = {"m": "heights in metres are", "mGal": "gravity in mGal, µGal or m/s² is"}
 _LOWERED = str.maketrans("⁻−⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")
 
 
@@ -67,30 +67,35 @@ def unit_key(units: str) -> str:
     return re.sub(r"[\s*^.·()\[\]]", "", units.lower().translate(_LOWERED))
 
 
+def _split_power(key: str) -> tuple[str, int]:
+    """A unit's key without a decimal factor in front, and that factor's power of ten."""
+    if scaled := re.fullmatch(r"(?:10|1e)(?P<power>-\d\d?)(?P<unit>\D.*)", key):  # 10⁻⁵ m/s²
+        return scaled["unit"], int(scaled["power"])
+    if scaled := re.fullmatch(r"(?P<zeros>0+)1(?P<unit>\D.*)", key):  # 0.01 mGal, less its point
+        return scaled["unit"], -len(scaled["zeros"])
+    return key, 0
+
+
 def project_units(units: str) -> Conversion | None:
     """The project's unit for a stated one, and the factor that leads to it, if it is known."""
-    key, power = unit_key(units), 0
-    if scaled := re.fullmatch(r"(?:10|1e)(-\d\d?)(\D.*)", key):  # as in 10⁻⁵ m/s²
-        key, power = scaled[2], int(scaled[1])
-    elif scaled := re.fullmatch(r"(0+)1(\D.*)", key):  # 0.01 mGal, whose point the key has lost
-        key, power = scaled[2], -len(scaled[1])
-    for name, table in _UNITS.items():
-        if key not in table:
+    key, power = _split_power(unit_key(units))
+    for name, factors in _UNITS.items():
+        if key not in factors:
             continue
         if not power:
-            return Conversion(name, table[key])
+            return Conversion(name, factors[key])
         # Rounded, so that 10⁻⁵ m/s² is exactly one milligal.
-        return Conversion(name, float(f"{table[key] * 10.0**power:.15g}"))
+        return Conversion(name, float(f"{factors[key] * 10.0**power:.15g}"))
     return None
 
 
 def factor_to(wanted: str, stated: str, name: str) -> float:
     """The factor from `stated` units to the project's unit `wanted`; 1 if none are stated."""
-    found, factor = project_units(stated or wanted) or ("", 1.0)
-    if found != wanted:
-        needed = {"m": "heights in metres are", "mGal": "gravity in mGal, µGal or m/s² is"}
-        raise ValueError(
-            f"{name} has units {stated!r}; {needed.get(wanted, f'values in {wanted} are')} needed. "
-            "If the label is wrong, correct attrs['units']"
-        )
-    return factor
+    known = project_units(stated or wanted)
+    if known and known.name == wanted:
+        return known.factor
+    needed = _NEEDED.get(wanted, f"values in {wanted} are")
+    raise ValueError(
+        f"{name} has units {stated!r}; {needed} needed. "
+        "If the label is wrong, correct attrs['units']"
+    )

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ._text import FilePath, file_error
+from ._messages import FilePath, file_error
 
 
 def known_suffix(path: FilePath, *known: str) -> str:
+    """The suffix of a file that is to be written, which must be one of those `known`."""
     suffix = Path(path).suffix.lower()
     if suffix not in known:
         raise file_error(path, f"the name must end in {' or '.join(known)}")

@@ -10,6 +10,7 @@ from .._inputs.grids import make_grid
 from ..numerics._model import GravityModel
 
 DATA = Path(__file__).parent / "data"
+_CELLS_PER_DEGREE = 3
 
 
 @cache
@@ -32,5 +33,7 @@ def relief() -> xr.DataArray:
     """
     with np.load(DATA / "etopo20.npz") as data:
         heights = data["eastward_steps"].cumsum(axis=1, dtype=float)
-    latitude, longitude = ((np.arange(n) + 0.5 - n / 2) / 3 for n in heights.shape)
+    rows, columns = heights.shape
+    latitude = (np.arange(rows) + 0.5 - rows / 2) / _CELLS_PER_DEGREE
+    longitude = (np.arange(columns) + 0.5 - columns / 2) / _CELLS_PER_DEGREE
     return make_grid(heights, latitude, longitude, "relief", "m")

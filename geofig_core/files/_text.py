@@ -1,154 +1,65 @@
-"""The one place that opens a file, unpacks it and decodes text, and the form of its errors."""
+"""From a file's bytes to lines of text, whatever its encoding."""
 
-import bz2
 import codecs
-import errno
-import gzip
 import io
-import lzma
-import os
 import re
 import unicodedata
-import zipfile
-import zlib
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, TypeAlias
+from collections.abc import Generator
 
-from .._inputs.caution import warn
 from ._foreign import foreign_format
+from ._messages import FilePath, file_error, file_warning
+from ._unpacking import open_bytes, read_bytes
 
-FilePath: TypeAlias = str | os.PathLike[str]
-
-MAX_BYTES = 2**31
-"""The most that is held in memory at once, after unpacking. Models are streamed instead."""
-
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PACKINGS: dict[bytes, tuple[str, Any]] = {
-    rb"\x1f\x8b": ("gzip", gzip.open),
-    rb"\xfd7zXZ\0": ("xz", lzma.open),
-    rb"BZh[1-9](1AY&SY|\x17rE8P)": ("bzip2", bz2.open),
-}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_USUAL_HIGH_BYTES = b"\0\x03\x04\x20"  # in UTF-16, of Latin, Greek, Cyrillic and the primes
 _SHARED_SIGNS = "\xa0°±µ·§«»‘’“”–—"  # the same bytes in the Cyrillic and Western code pages
-
-
-def file_error(path: FilePath, cause: str, line: int | None = None) -> ValueError:
-    """The error for a bad file: its name, the line if one is to blame, and the cause."""
-    return ValueError(f"{os.fspath(path)}{f', line {line}' if line else ''}: {cause}")
-
-
-@contextmanager
-def advising(advice: str) -> Iterator[None]:
-    """Add a sentence of general advice to the message about any bad file."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{error}. {advice}") from None
-
-
-def _members(archive: zipfile.ZipFile) -> list[str]:
-    """The files in a zip archive, without its folders and what macOS adds."""
-    return [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]
-
-
-def _unzipped(path: FilePath, file: Any) -> Any:
-    """The one file in a zip archive. A workbook, which is a zip archive too, stays as it is."""
-    archive = zipfile.ZipFile(file)
-    names = _members(archive)
-    if _WORKBOOK_PARTS & set(names):
-        file.seek(0)
-        return file
-    if "word/document.xml" in names:
-        raise file_error(path, "this is a Word document; copy its table into a spreadsheet")
-    # A shapefile or a KMZ has several parts, and is refused by the name of its main one.
-    names = [name for name in names if name.lower().endswith((".shp", ".kml"))][:1] or names
-    if len(names) != 1:
-        listed = ", ".join(names[:10]) + (", …" if len(names) > 10 else "")
-        cause = f"this zip archive holds {len(names)} files ({listed})"
-        raise file_error(path, f"{cause}; unpack it, and read the one that you need")
-    try:
-        return archive.open(names[0])
-    except RuntimeError as error:  # a password, or a method that Python lacks
-        raise file_error(path, f"the zip archive must be unpacked first ({error})") from None
-
-
-@contextmanager
-def open_bytes(path: FilePath) -> Iterator[Any]:
-    """Open a file for reading, and unpack gzip, xz, bzip2 or a zip archive of one file."""
-    with ExitStack() as stack:
-        file, packing = stack.enter_context(open(os.path.expanduser(path), "rb")), ""
-        try:
-            if file.peek(4)[:4] in (b"PK\x03\x04", b"PK\x05\x06"):
-                packing = "zip archive or workbook"
-                file = stack.enter_context(_unzipped(path, file))
-            for mark, (name, unpack) in _PACKINGS.items():
-                if re.match(mark, file.peek(10)):
-                    packing, file = f"{name} file", stack.enter_context(unpack(file))
-            yield file
-        except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-            if not packing or getattr(error, "errno", None) not in (None, errno.EINVAL):
-                raise
-            raise file_error(path, f"the {packing} is cut short or damaged ({error})") from None
-
-
-def unpacked_name(path: FilePath) -> str:
-    """A file's name as it would be after unpacking: a.gtx for a.gtx.xz, or for a zip of a.gtx."""
-    name = os.path.basename(path)
-    with open(os.path.expanduser(path), "rb") as file:
-        if file.read(4) == b"PK\x03\x04":
-            with suppress(zipfile.BadZipFile), zipfile.ZipFile(file) as archive:
-                names = _members(archive)
-                name = os.path.basename(names[0]) if len(names) == 1 else name
-    return re.sub(r"(?i)\.(gz|xz|bz2)$", "", name)
-
-
-def read_bytes(path: FilePath) -> bytes:
-    """Return a whole file, unpacked."""
-    data = bytearray()
-    with open_bytes(path) as file:
-        while block := file.read(2**24):
-            data += block
-            if len(data) > MAX_BYTES:
-                raise file_error(path, f"the file is larger than the limit of {MAX_BYTES:,} bytes")
-    return bytes(data)
+_WORD_BEYOND_ASCII = re.compile(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*")
+_CYRILLIC_WORD = re.compile("[А-ЯЁІЇЄҐЎ]*[а-яёіїєґў]*|м[кГ]+ал")
+_LONE_CYRILLIC = set("ВНмпсшвд")  # as in В;L;Н, № п/п and с.ш.
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|\xe2\x80")
+_BLOCK = 2**22  # characters
+_LONGEST_LINE = 2**20
 
 
 def _marked_encoding(path: FilePath, start: bytes) -> str | None:
-    """The encoding that a file's first bytes show, if they show one."""
+    """The encoding that a file's first bytes show, if any. A known binary format is refused."""
     if cause := foreign_format(start):
         raise file_error(path, cause)
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
-    for encoding, high in (("utf-16-le", start[1:512:2]), ("utf-16-be", start[:512:2])):
-        if b"\0" in high and not high.strip(b"\0\x03\x04\x20"):  # Latin, Greek, Cyrillic, primes
+    high_bytes = {"utf-16-le": start[1:512:2], "utf-16-be": start[:512:2]}
+    for encoding, high in high_bytes.items():
+        if b"\0" in high and not high.strip(_USUAL_HIGH_BYTES):
             return encoding
     return None
 
 
 def _reads_as_cyrillic(data: bytes) -> bool:
     """Whether cp1251 gives whole Cyrillic words, or only signs that other code pages share."""
-    text = re.sub(f"[{_SHARED_SIGNS}]", " ", data.decode("cp1251", "replace"))
-    words = set(re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", text.replace("№", " ")))
-    return words <= set("ВНмпсшвд") or (  # lone letters as in В;L;Н, № п/п and с.ш.
-        max(map(len, words)) > 1
-        and all(re.fullmatch("[А-ЯЁІЇЄҐЎ]*[а-яёіїєґў]*|м[кГ]+ал", word) for word in words)
-    )
+    text = re.sub(f"[{_SHARED_SIGNS}№]", " ", data.decode("cp1251", "replace"))
+    words = set(_WORD_BEYOND_ASCII.findall(text))
+    if words <= _LONE_CYRILLIC:
+        return True
+    return max(map(len, words)) > 1 and all(map(_CYRILLIC_WORD.fullmatch, words))
 
 
 def _western_word(data: bytes) -> str | None:
     """A word with an accent, if cp1252 gives Latin words and nothing in the file is UTF-8."""
-    found = re.findall(r"[A-Za-z]*[^\0-\x7f][^\0-@\[-`{-\x7f]*", data.decode("cp1252", "replace"))
-    latin = all(re.search("[A-Za-z]", word) or len(word) < 3 for word in found)
-    mixed = re.search(rb"[\xc2-\xc5\xd0\xd1][\x80-\xbf]|\xe2\x80", data)
-    return found[0] if latin and not mixed and "\ufffd" not in "".join(found) else None
+    if _UTF8_LETTER.search(data):
+        return None
+    words = _WORD_BEYOND_ASCII.findall(data.decode("cp1252", "replace"))
+    for word in words:
+        is_latin = re.search("[A-Za-z]", word) or len(word) < 3
+        if not is_latin or "\N{REPLACEMENT CHARACTER}" in word:
+            return None
+    return words[0]
 
 
 def _decoded(path: FilePath, data: bytes, encoding: str | None) -> str:
@@ -156,7 +67,8 @@ def _decoded(path: FilePath, data: bytes, encoding: str | None) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        byte, line = data[error.start], data.count(b"\n", 0, error.start) + 1
+        byte = data[error.start]
+        line = data.count(b"\n", 0, error.start) + 1
     if not encoding:
         if b"\0" in data[:512]:
             raise file_error(path, "this is a binary file, of no format that is read here")
@@ -164,7 +76,7 @@ def _decoded(path: FilePath, data: bytes, encoding: str | None) -> str:
             return data.decode("cp1251")
         if word := _western_word(data):
             cause = f"this is not UTF-8, so the encoding cp1252 is assumed, which gives {word!r}"
-            warn(str(file_error(path, f"{cause}; confirm or change it with encoding=", line)))
+            file_warning(path, f"{cause}; confirm or change it with encoding=", line)
             return data.decode("cp1252")
     raise file_error(
         path,
@@ -184,7 +96,8 @@ def decode_lines(path: FilePath, data: bytes, encoding: str | None) -> list[str]
     text = _decoded(path, data, _marked_encoding(path, data) or encoding)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.replace("\0", "").replace("\n\f", "\n").rstrip("\x1a")
+    text = text.replace("\0", "").replace("\n\f", "\n")
+    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     if not text or text.isspace():
         raise file_error(path, "the file is empty")
     return unicodedata.normalize("NFC", text).split("\n")
@@ -198,10 +111,9 @@ def stream_lines(path: FilePath) -> Generator[list[str], None, None]:
     with open_bytes(path) as file:
         encoding = _marked_encoding(path, file.peek(512)) or "utf-8"
         with io.TextIOWrapper(file, encoding, errors="replace") as text:
-            while block := text.read(2**22):
-                rest = text.readline(2**20)
-                if len(rest) == 2**20:
-                    raise file_error(
-                        path, "this is not a text table: a line is over a megabyte long"
-                    )
-                yield (block + rest).splitlines(keepends=True)
+            while block := text.read(_BLOCK):
+                rest_of_line = text.readline(_LONGEST_LINE)
+                if len(rest_of_line) == _LONGEST_LINE:
+                    cause = "this is not a text table: a line is over a megabyte long"
+                    raise file_error(path, cause)
+                yield (block + rest_of_line).splitlines(keepends=True)

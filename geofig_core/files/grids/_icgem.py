@@ -3,7 +3,7 @@
 import re
 
 from ..._inputs.grids import DIMS
-from .._text import advising
+from .._messages import advising
 from .._values import MISSING, number
 from ._source import Source
 from ._stored import Stored, counts

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..._inputs.gaps import GAPS
 from ..._inputs.grids import DIMS, make_grid
-from .._text import FilePath
+from .._messages import FilePath
 from .._values import converted
 from ._formats import Format, format_of
 from ._region import as_region, gather, select

@@ -9,7 +9,9 @@ from functools import cached_property
 from pathlib import Path
 
 from ..._inputs.caution import warn
-from .._text import FilePath, file_error, open_bytes, read_lines, unpacked_name
+from .._messages import FilePath, file_error
+from .._text import read_lines
+from .._unpacking import open_bytes, unpacked_name
 
 HEAD_BYTES = 2**16
 MAX_UNPACKED = 2**35

@@ -9,7 +9,9 @@ import pandas as pd
 from ..._inputs.arrays import Array
 from ..._inputs.grids import DIMS, SLACK, RegularGrid
 from ..._inputs.labels import stated_units
-from .._text import advising, read_bytes, read_lines
+from .._messages import advising
+from .._text import read_lines
+from .._unpacking import read_bytes
 from ..tables._cells import Source as TableSource
 from ..tables._points import parse_table
 from ..tables._workbook import WORKBOOK_MARKS, read_sheet

@@ -6,7 +6,7 @@ import xarray as xr
 
 from ..._inputs.grids import DIMS, RegularGrid
 from .._atomic import atomic, known_suffix
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from . import _geotiff, _gtx, _netcdf, _table
 
 _WRITERS = {

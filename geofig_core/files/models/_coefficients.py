@@ -9,7 +9,7 @@ import numpy as np
 from ..._inputs.arrays import Array
 from ..._inputs.caution import warn
 from ..._inputs.progress import progress
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from .._values import number
 from ._epochs import TAILS, Term, at_epoch, parse_term
 from ._grace import ROW_KEYS

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from .._values import number
 
 Epoch: TypeAlias = float | str | date | np.datetime64

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..._inputs.caution import warn
 from ...numerics._model import TIDE_IN_C20
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from .._values import number
 
 Entries = dict[str, tuple[str, int]]

@@ -11,7 +11,9 @@ from scipy.special import gammaln
 from ..._inputs.arrays import Array
 from ...numerics._model import GravityModel
 from ...numerics.ellipsoid import GRS80
-from .._text import FilePath, file_error, stream_lines, unpacked_name
+from .._messages import FilePath, file_error
+from .._text import stream_lines
+from .._unpacking import unpacked_name
 from . import _grace, _icgem
 from ._coefficients import LOOKS_LIKE_ROW, as_arrays, read_rows
 from ._epochs import Epoch, decimal_year

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..._inputs.caution import warn
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from .._values import angle
 
 SAMPLE = 1000

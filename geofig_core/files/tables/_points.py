@@ -10,7 +10,9 @@ from ..._inputs.gaps import GAPS
 from ..._inputs.grids import DIMS
 from ..._inputs.labels import WitnessedUnit
 from ..._inputs.units import project_units
-from .._text import FilePath, advising, decode_lines, file_error, read_bytes, unpacked_name
+from .._messages import FilePath, advising, file_error
+from .._text import decode_lines
+from .._unpacking import read_bytes, unpacked_name
 from ._cells import Source
 from ._columns import read_columns, typed, unescaped, units_in_cells
 from ._coordinates import SIDE_NAMES, read_coordinates

@@ -5,7 +5,7 @@ import io
 from datetime import timedelta
 from typing import Any
 
-from .._text import FilePath, file_error
+from .._messages import FilePath, file_error
 from ._cells import Source
 from ._xlsx import hidden_in_sheet
 

@@ -12,7 +12,7 @@ from ..._inputs.grids import DIMS
 from ..._inputs.labels import Evidence, stated_units, witnessed
 from ..._inputs.units import project_units
 from .._atomic import atomic, known_suffix
-from .._text import FilePath
+from .._messages import FilePath
 from .._values import degrees_per_unit, is_unit, needs_converting
 from ._columns import ESCAPED, holds_numbers
 from ._headings import split_unit, unit_in_name

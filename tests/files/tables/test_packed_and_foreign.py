@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from geofig_core.files import read_points
-from geofig_core.files._text import unpacked_name
+from geofig_core.files._unpacking import unpacked_name
 
 TABLE = b"name,lat,lon,h\nA,49.5,24.25,320.5\n"
 
