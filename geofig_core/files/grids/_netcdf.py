@@ -14,7 +14,7 @@ from ..._inputs.arrays import Array
 from ..._inputs.gaps import without_codes
 from ..._inputs.grids import DIMS, RegularGrid, make_grid
 from .._values import degrees_per_unit, is_unit, number
-from ..tables._headings import split_unit
+from ..tables._headings import Heading
 from ._beside import check_upward, vertical_unit
 from ._netcdf_length import check_length
 from ._netcdf_packing import STORAGE, unpacked
@@ -102,7 +102,7 @@ def _wkt(dataset: xr.Dataset, grid: xr.DataArray) -> str:
 
 def _unit(dataset: xr.Dataset, grid: xr.DataArray, shared: Mapping) -> str:
     """From the grid's attributes or the file's, its long name, or its vertical reference."""
-    labelled_unit = split_unit(str(grid.attrs.get("long_name")))[1]  # as in `geoid [cm]`
+    labelled_unit = Heading.of(str(grid.attrs.get("long_name"))).unit  # as in `geoid [cm]`
     return (
         unit_among(grid.attrs)
         or unit_among(shared)

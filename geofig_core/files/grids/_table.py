@@ -12,8 +12,8 @@ from ..._inputs.labels import stated_units
 from .._messages import advising
 from .._text import read_lines
 from .._unpacking import read_bytes
-from ..tables._cells import Source as TableSource
 from ..tables._points import parse_table
+from ..tables._source import TableSource
 from ..tables._workbook import WORKBOOK_MARKS, read_sheet
 from ..tables._write import write_csv
 from ._numbers import check_last_number

@@ -13,17 +13,20 @@ from ..._inputs.units import project_units
 from .._messages import FilePath, advising, file_error
 from .._text import decode_lines
 from .._unpacking import read_bytes, unpacked_name
-from ._cells import Source
-from ._columns import read_columns, typed, unescaped, units_in_cells
-from ._coordinates import SIDE_NAMES, read_coordinates
-from ._heading_lines import Columns
-from ._headings import Heading, outranked
-from ._layout import Layout, find_layout
-from ._remarks import check_feet_in_cells, check_formats, check_remarks
-from ._rows import Column, find_rows
+from ._axis_headings import outranked
+from ._columns import TypedColumn, read_columns, thousands_mark, typed, with_units_from_cells
+from ._coordinates import Coordinates, read_coordinates
+from ._heading_lines import HEMISPHERE_HEADINGS
+from ._headings import Heading
+from ._identifiers import unescaped
+from ._layout import find_layout
+from ._remarks import check_feet_in_cells, check_formats, check_titles
+from ._renaming import Columns, check_columns
+from ._rows import find_rows
+from ._source import TableSource
+from ._top import Layout
 from ._workbook import WORKBOOK_MARKS, read_sheet
 
-_BINARY_GRID = re.compile(r"(?i)\.(gtx|hgt|byn)$")
 _GRID_START = re.compile(rb"(?i)\s*(ncols\s+\d|DSAA\s)")
 _GRID_HEADER = re.compile(rb"(?is)(grid|_parallels|lat\s+min|nrows|sparse).*\nend_of_head")
 _USE_PANDAS = (
@@ -83,107 +86,118 @@ def read_points(
     ValueError
         With the file, line and cause, if the table is damaged or could be read two ways.
     """
-    source = _source(path, encoding, sheet, columns is not None or longitude_first is not None)
+    data = read_bytes(path)
+    if data.startswith(WORKBOOK_MARKS):
+        source = read_sheet(path, data, sheet)
+    elif sheet is not None:
+        raise file_error(path, "this is no workbook, so leave out sheet=")
+    else:
+        is_described = columns is not None or longitude_first is not None
+        _refuse_grid_or_model(path, data, is_described)
+        source = TableSource(path, decode_lines(path, data, encoding))
+    del data  # a large file is not held twice
     with advising(_USE_PANDAS):
         frame = parse_table(source, columns, longitude_first, gaps)
     frame.index = pd.RangeIndex(len(frame))
     return frame
 
 
-def _is_grid(name: str, start: bytes, described: bool) -> bool:
-    """A list of nodes below a header is a table too, once the caller has `described` it."""
-    if _GRID_START.match(start) or (_BINARY_GRID.search(name) and re.search(rb"[\0-\x08]", start)):
-        return True
-    return not described and (name.lower().endswith(".gri") or bool(_GRID_HEADER.search(start)))
-
-
-def _source(
-    path: FilePath, encoding: str | None, sheet: str | int | None, described: bool
-) -> Source:
-    data = read_bytes(path)
-    if data.startswith(WORKBOOK_MARKS):
-        return read_sheet(path, data, sheet)
-    if sheet is not None:
-        raise file_error(path, "this is no workbook, so leave out sheet=")
+def _refuse_grid_or_model(path: FilePath, data: bytes, is_described: bool) -> None:
+    """Name the right reader. A list of nodes is a table too, once the caller has described it."""
     if _MODEL_ROW.search(data[:32768]):
         raise file_error(path, "this is a gravity model; read it with read_model")
-    if _is_grid(unpacked_name(path), data[:8192], described):
+    name = unpacked_name(path).lower()
+    start = data[:8192]
+    is_binary_grid = name.endswith((".gtx", ".hgt", ".byn")) and re.search(rb"[\0-\x08]", start)
+    may_list_nodes = name.endswith(".gri") or _GRID_HEADER.search(start)
+    if is_binary_grid or _GRID_START.match(start) or (may_list_nodes and not is_described):
         raise file_error(path, "this is a grid, and no table of points; read it with read_grid")
-    return Source(path, decode_lines(path, data, encoding))
-
-
-def _named(source: Source, layout: Layout) -> Layout:
-    """The layout with a name for every column, and one column for each coordinate."""
-    names = [unescaped(h.name) or f"column_{i + 1}" for i, h in enumerate(layout.headings)]
-    if not set(DIMS) <= set(names):
-        raise source.error(f"columns must include latitude and longitude, got {names}")
-    _check_distinct(source, [name for name in names if name in DIMS])
-    headings = [h._replace(name=name) for h, name in zip(layout.headings, names, strict=True)]
-    return replace(layout, headings=headings)
-
-
-def _check_distinct(source: Source, names: list[str]) -> None:
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise source.error(f"two columns are headed {twice[0]!r}; rename one, or pass columns=")
-
-
-def _check_columns(columns: Columns) -> None:
-    given = columns.values() if isinstance(columns, Mapping) else columns
-    if isinstance(columns, str) or not all(isinstance(name, str) for name in given or ()):
-        raise TypeError(f"columns must be a list of headings, or a dict of them; got {columns!r}")
 
 
 def parse_table(
-    source: Source,
-    columns: Columns,
-    longitude_first: bool | None,
-    gaps: Sequence[float],
+    source: TableSource, columns: Columns, longitude_first: bool | None, gaps: Sequence[float]
 ) -> pd.DataFrame:
     """Return the table in `source`, indexed by line number. The rest is as in `read_points`."""
-    _check_columns(columns)
-    layout = _named(source, find_layout(source, columns, longitude_first))
-    check_remarks(source, layout, gaps)
-    rows = find_rows(source, layout)
-    cells, thousands = read_columns(rows)
-    degrees, used_up, sides = read_coordinates(rows, cells, thousands)
-    names = {i: h.name for i, h in enumerate(layout.headings) if i not in used_up}
-    if len(sides) == 2 and len({names[i] for i in sides.values()}) == 1:  # both headed `hem`
-        names |= {i: SIDE_NAMES[axis] for axis, i in sides.items()}
-    _check_distinct(source, [*names.values()])
+    check_columns(columns)
+    layout = _with_names(source, find_layout(source, columns, longitude_first))
+    check_titles(source, layout, gaps)
 
-    data: dict[str, Column] = {}
-    units = {}
-    for i, name in names.items():
-        found = (degrees[name], "") if name in DIMS else typed(rows, i, cells[i], thousands, gaps)
-        data[name], units[name] = found
-    frame = pd.DataFrame(data, index=rows.where + 1)
-    units |= units_in_cells(rows, data, units)
-    labels = {
-        name: _label(units[name], data[name], layout.headings[i])
-        for i, name in names.items()
-        if units[name]
-    }
-    if labels:
-        frame.attrs["units"] = labels
+    rows = find_rows(source, layout)
+    thousands = thousands_mark(rows)
+    cells = read_columns(rows, thousands)
+    coordinates = read_coordinates(rows, cells, thousands)
+
+    places = _result_columns(source, layout, coordinates)
+    table = {}
+    for name, place in places.items():
+        if name in DIMS:
+            table[name] = TypedColumn(coordinates.degrees[name])
+        else:
+            table[name] = typed(rows, place, cells[place], thousands, gaps)
+    table = with_units_from_cells(rows, table)
+
+    values = {name: column.values for name, column in table.items()}
+    frame = pd.DataFrame(values, index=rows.indices + 1)
+    for name, column in table.items():
+        if column.unit:
+            label = _label(column, layout.headings[places[name]])
+            frame.attrs.setdefault("units", {})[name] = label
+
     check_formats(source, layout)
     check_feet_in_cells(source, layout, frame)
-    _warn_of_doubts(source, layout, frame)
+    _warn_of_wordy_rows(source, frame)
+    _warn_of_choice_of_axes(source, layout, frame)
     return frame
 
 
-def _label(unit: str, column: Column, heading: Heading) -> str:
+def _with_names(source: TableSource, layout: Layout) -> Layout:
+    """The layout with a name for every column, and one column for each coordinate."""
+    names = [unescaped(name) or f"column_{i + 1}" for i, name in enumerate(layout.names)]
+    if not set(DIMS) <= set(names):
+        raise source.error(f"columns must include latitude and longitude, got {names}")
+    _check_distinct(source, [name for name in names if name in DIMS])
+    pairs = zip(layout.headings, names, strict=True)
+    return replace(layout, headings=[heading._replace(name=name) for heading, name in pairs])
+
+
+def _check_distinct(source: TableSource, names: list[str]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise source.error(f"two columns are headed {name!r}; rename one, or pass columns=")
+
+
+def _result_columns(
+    source: TableSource, layout: Layout, coordinates: Coordinates
+) -> dict[str, int]:
+    """The name and the place of each column that is returned. Minutes and seconds are not."""
+    names = {i: name for i, name in enumerate(layout.names) if i not in coordinates.part_columns}
+    sides = coordinates.hemisphere_columns
+    if len(sides) == 2 and names[sides["latitude"]] == names[sides["longitude"]]:  # both are `hem`
+        for axis, place in sides.items():
+            names[place] = HEMISPHERE_HEADINGS[axis]
+    _check_distinct(source, [*names.values()])
+    return {name: place for place, name in names.items()}
+
+
+def _label(column: TypedColumn, heading: Heading) -> str:
     """A column's label. It remembers the values if the user may go on to convert them by hand."""
-    in_file = project_units(heading.unit if heading.inherits_unit else unit)
+    in_file = project_units(heading.unit if heading.inherits_unit else column.unit)
     if in_file and in_file.factor != 1:
-        return WitnessedUnit.of(unit, column, in_file.factor)
-    return unit
+        return WitnessedUnit.of(column.unit, column.values, in_file.factor)
+    return column.unit
 
 
-def _warn_of_doubts(source: Source, layout: Layout, frame: pd.DataFrame) -> None:
+def _warn_of_wordy_rows(source: TableSource, frame: pd.DataFrame) -> None:
+    """A row with text and no number may be a subtitle or a footnote."""
     placeless = frame[frame.latitude.isna()]
-    wordy = placeless.select_dtypes(exclude=["number", "bool"]).ne("").any(axis=1)
-    if len(lines := placeless.index[wordy & placeless.select_dtypes("number").isna().all(axis=1)]):
+    has_text = placeless.select_dtypes(exclude=["number", "bool"]).ne("").any(axis=1)
+    has_no_number = placeless.select_dtypes("number").isna().all(axis=1)
+    lines = placeless.index[has_text & has_no_number]
+    if len(lines):
         source.warn("this line holds no number, and is kept as a point with no place", lines[0] - 1)
+
+
+def _warn_of_choice_of_axes(source: TableSource, layout: Layout, frame: pd.DataFrame) -> None:
     if rivals := outranked([heading.text for heading in layout.headings]):
         source.warn(
             f"the coordinates are taken from the columns headed by letters, and not from {rivals}; "

@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from ..._inputs.arrays import Array
-from ..._inputs.grids import DIMS
 from .._values import MISSING
-from ._cells import BLANK, Source, holds_point, opens_quote, single_spaced, split
-from ._heading_lines import fitted, heading_cells
-from ._headings import Heading, interpret, names_both
-from ._layout import Layout
+from ._axis_headings import interpret, names_both
+from ._cells import SAMPLE, SPACES, holds_point, opens_quote, single_spaced, split
+from ._heading_lines import fitted_headings, heading_cells
+from ._headings import Heading
+from ._source import BLANK, TableSource
+from ._top import Layout
 
 Column: TypeAlias = Array | list[str]
 """Numbers that pandas has parsed, or cells of text."""
@@ -34,10 +35,12 @@ _SECOND_TABLE = "a second table begins here, with other headings; put it in a fi
 
 @dataclass(frozen=True)
 class Rows:
-    source: Source
+    """The lines of a table that hold points. A `row` counts them from 0."""
+
+    source: TableSource
     layout: Layout
     texts: list[str]
-    where: Array  # the index of each row's line
+    indices: Array  # of each row's line in the source
 
     @cached_property
     def data(self) -> bytes:
@@ -47,151 +50,188 @@ class Rows:
     @cached_property
     def is_single_spaced(self) -> bool:
         """Whether no blank or line end stands beside another, or at either end."""
-        signs = np.frombuffer(self.data, np.uint8)
-        blanks = (signs[i : i + _BLOCK + 1] <= ord(" ") for i in range(0, signs.size, _BLOCK))
-        inside = any((blank[1:] & blank[:-1]).any() for blank in blanks)
-        return not (inside or self.data[:1].isspace() or self.data[-1:].isspace())
+        if self.data[:1].isspace() or self.data[-1:].isspace():
+            return False
+        characters = np.frombuffer(self.data, np.uint8)
+        for start in range(0, characters.size, _BLOCK):
+            is_blank = characters[start : start + _BLOCK + 1] <= ord(" ")
+            if (is_blank[1:] & is_blank[:-1]).any():
+                return False
+        return True
 
-    def error(self, cause: str, row: int) -> ValueError:
-        """The error for a row, unless the true cause is that it is a line of headings."""
-        if row and names_both(heading_cells(self.texts[row], self.layout.separator)):
-            cause = _SECOND_TABLE
-        return self.source.error(cause, int(self.where[row]))
+    @cached_property
+    def sample(self) -> list[Column]:
+        """The cells of the first rows, by column."""
+        return self._parse("\n".join(self.texts[:SAMPLE]).encode(), numeric=(), decimal=".")
 
-    def columns(
-        self, count: int | None = None, numeric: Collection[int] = (), decimal: str = "."
-    ) -> list[Column]:
-        """Parse the first `count` rows. ValueError means that a `numeric` column is not so."""
+    def columns(self, numeric: Collection[int] = (), decimal: str = ".") -> list[Column]:
+        """The cells of all rows. ValueError means that a `numeric` column is not so."""
+        return self._parse(self.data, numeric, decimal)
+
+    def _parse(self, data: bytes, numeric: Collection[int], decimal: str) -> list[Column]:
         every = range(len(self.layout.headings))
         frame = pd.read_csv(
-            io.BytesIO(self.data if count is None else "\n".join(self.texts[:count]).encode()),
+            io.BytesIO(data),
             sep=self.layout.separator,
             names=every,
             usecols=every,
             index_col=False,
-            dtype={i: float if i in numeric else object for i in every},
+            dtype=dict.fromkeys(every, object) | dict.fromkeys(numeric, float),
             na_values={i: [*MISSING, "NaN", "NA", "N/A"] for i in numeric},
             keep_default_na=False,
             skipinitialspace=True,
             decimal=decimal,
             **_EXACT,
         )
-        return [
-            frame[i].to_numpy() if i in numeric else [*map(str.strip, frame[i].tolist())]
-            for i in every
-        ]
+        columns: list[Column] = []
+        for i in every:
+            if i in numeric:
+                columns.append(frame[i].to_numpy())
+            else:
+                columns.append([*map(str.strip, frame[i].tolist())])
+        return columns
+
+    def first_line(self, row: int) -> str:
+        """A row's text, up to any line break in a quoted cell."""
+        return self.texts[row].partition("\n")[0]
+
+    def error(self, cause: str, row: int) -> ValueError:
+        """The error for a row, unless the true cause is that it is a line of headings."""
+        if row != 0 and names_both(heading_cells(self.first_line(row), self.layout.separator)):
+            cause = _SECOND_TABLE
+        return self.source.error(cause, int(self.indices[row]))
 
 
-def _counts(lines: list[str], sign: str) -> Array:
-    return np.fromiter(map(str.count, lines, repeat(sign)), int, len(lines))
+def find_rows(source: TableSource, layout: Layout) -> Rows:
+    """All lines below the headings, but for blanks, comments and the headings repeated."""
+    lines = _with_quoted_breaks(source, layout)
+    is_row, comments = _sort_lines(source, layout, lines)
+    _check_comments(source, layout, comments)
+    texts = [*compress(lines, is_row.tolist())]
+    if not texts:
+        raise source.error("the table has no rows")
+    rows = Rows(source, layout, texts, layout.start + np.flatnonzero(is_row))
+    if layout.separator == SPACES:
+        rows = _single_spaced(rows)
+    _check_lengths(rows)
+    _refuse_summary(rows)
+    return rows
 
 
-def _with_quoted_breaks(source: Source, layout: Layout) -> list[str]:
+def _counts(lines: list[str], character: str) -> Array:
+    return np.fromiter(map(str.count, lines, repeat(character)), int, len(lines))
+
+
+def _with_quoted_breaks(source: TableSource, layout: Layout) -> list[str]:
     """The lines below the headings, where a row whose quoted cell has line breaks is one line."""
     lines = source.lines[layout.start :]
     if '"' not in "".join(lines):
         return lines
-    odd = iter(np.flatnonzero(_counts(lines, '"') % 2).tolist())
-    for first in odd:
-        if opens_quote(lines[first], layout.separator) and not source.is_comment(
-            layout.start + first
-        ):
-            if (last := next(odd, None)) is None:
-                raise source.error("a quotation mark is never closed", layout.start + first)
-            lines[first : last + 1] = ["\n".join(lines[first : last + 1])] + [""] * (last - first)
+    unbalanced = iter(np.flatnonzero(_counts(lines, '"') % 2).tolist())
+    for first in unbalanced:
+        index = layout.start + first
+        if source.is_comment(index) or not opens_quote(lines[first], layout.separator):
+            continue
+        last = next(unbalanced, None)
+        if last is None:
+            raise source.error("a quotation mark is never closed", index)
+        lines[first] = "\n".join(lines[first : last + 1])
+        lines[first + 1 : last + 1] = [""] * (last - first)  # so that the others keep their places
     return lines
 
 
-def _differ(headings: list[Heading], layout: Layout) -> bool:
-    """Whether headings contradict a table's own; if it has none, in the order of the axes."""
-    return any(
-        new[:2] != old[:2] if layout.heading_lines else new.name in DIMS and new.name != old.name
-        for new, old in zip(headings, layout.headings, strict=True)
-    )
+def _sort_lines(source: TableSource, layout: Layout, lines: list[str]) -> tuple[Array, list[int]]:
+    """Which of the lines below the headings are rows, and the indices of all comments."""
+    is_row = np.ones(len(lines), bool)
+    comments = [index for index in range(layout.start) if source.is_comment(index)]
+    # Only lines that begin so need a closer look, which saves most of the time on a long table.
+    initials = np.array(lines, "U1")
+    heading_initials = [line[:1] for line in layout.heading_lines]
+    doubtful = ~np.char.isalnum(initials) | np.isin(initials, heading_initials)
+    for i in np.flatnonzero(doubtful).tolist():
+        if lines[i] in layout.heading_lines or not lines[i]:
+            is_row[i] = False
+        elif not _MAY_BE_NO_ROW.match(lines[i]):
+            continue
+        elif source.is_comment(layout.start + i):
+            is_row[i] = False
+            comments.append(layout.start + i)
+        elif BLANK.match(lines[i]):
+            is_row[i] = False
+    return is_row, comments
 
 
-def _check_comments(source: Source, layout: Layout, comments: list[int]) -> None:
+def _contradict(headings: list[Heading], layout: Layout) -> bool:
+    """Whether headings differ from a table's own; if it has none, in the order of the axes."""
+    pairs = zip(headings, layout.headings, strict=True)
+    if layout.heading_lines:
+        return any(new.name != old.name or new.unit != old.unit for new, old in pairs)
+    return any(new.is_coordinate and new.name != old.name for new, old in pairs)
+
+
+def _check_comments(source: TableSource, layout: Layout, comments: list[int]) -> None:
     """A comment could be a point named #7, or other headings for the rows below it."""
-    width, points = len(layout.headings), []
+    width = len(layout.headings)
+    points = []
     for index in comments:
         line = source.lines[index]
         cells = split(line, layout.separator)
         if re.match(r"#[^\s#]", line) and len(cells) == width and holds_point(cells):
             points.append(index)
         if index >= layout.start and line not in layout.heading_lines:
-            texts = fitted(source.uncommented(index), layout.separator, ["0"] * width)
-            if texts and _differ(interpret(texts), layout):
+            texts = fitted_headings(source.uncommented(index), layout.separator, ["0"] * width)
+            if texts and _contradict(interpret(texts), layout):
                 raise source.error(_SECOND_TABLE, index)
     if points:
         source.warn("taken as a comment; if it is a point, put its name in quotes", points[0])
 
 
+def _single_spaced(rows: Rows) -> Rows:
+    """Rows that pandas can part at spaces. The slow way is for angles in parts and comments."""
+    if not rows.data.isascii() or any(character in rows.data for character in b"'#\f\v"):
+        return replace(rows, texts=[*map(single_spaced, rows.texts)])
+    if b"\t" in rows.data or not rows.is_single_spaced:
+        return replace(rows, texts=[text.replace("\t", " ").strip() for text in rows.texts])
+    return rows
+
+
 def _irregular(rows: Rows) -> list[int]:
     """The rows whose length a count of their separators does not prove right."""
-    separator, width = rows.layout.separator, len(rows.layout.headings)
-    if b'"' in rows.data or (separator == " " and not rows.is_single_spaced):
+    separator = rows.layout.separator
+    needed = len(rows.layout.headings) - 1
+    if b'"' in rows.data or (separator == SPACES and not rows.is_single_spaced):
         return [*range(len(rows.texts))]
-    marks = rows.data.translate(None, bytes({*range(256)} - {ord(separator), ord("\n")}))
-    if marks + b"\n" == f"{separator * (width - 1)}\n".encode() * len(rows.texts):
+    other_bytes = bytes(set(range(256)) - {ord(separator), ord("\n")})
+    skeleton = rows.data.translate(None, other_bytes) + b"\n"
+    if skeleton == f"{separator * needed}\n".encode() * len(rows.texts):
         return []
-    return np.flatnonzero(_counts(rows.texts, separator) != width - 1).tolist()
+    return np.flatnonzero(_counts(rows.texts, separator) != needed).tolist()
 
 
 def _check_lengths(rows: Rows) -> None:
     """Every row needs a cell for each column, since pandas would fill a short one with gaps."""
-    names, doubtful = [h.name for h in rows.layout.headings], _irregular(rows)
-    texts, width, done = map(rows.texts.__getitem__, doubtful), len(names), 0
+    names = rows.layout.names
+    width = len(names)
+    irregular = _irregular(rows)
+    texts = (rows.texts[row] for row in irregular)
     reader = csv.reader(texts, delimiter=rows.layout.separator, skipinitialspace=True, strict=True)
-    try:
-        for done, cells in enumerate(reader, 1):
-            if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip()):
-                row = doubtful[done - 1]
-                cause = f"{len(cells)} cells, but the table has the {width} columns {names}"
-                advice = "a missing value needs an empty cell, and columns= can name the columns"
-                raise rows.error(f"{cause}: {rows.texts[row][:80]!r}; {advice}", row)
-    except csv.Error as error:
-        raise rows.error(f"a quotation mark is out of place ({error})", doubtful[done]) from None
-    if done != len(doubtful):
-        raise rows.source.error("a quotation mark is out of place, and joins two rows")
+    for row in irregular:
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            raise rows.error(f"a quotation mark is out of place ({error})", row) from None
+        except StopIteration:
+            raise rows.source.error(
+                "a quotation mark is out of place, and joins two rows"
+            ) from None
+        if len(cells) < width or "".join(cells[width:]).strip():
+            cause = f"{len(cells)} cells, but the table has the {width} columns {names}"
+            advice = "a missing value needs an empty cell, and columns= can name the columns"
+            raise rows.error(f"{cause}: {rows.texts[row][:80]!r}; {advice}", row)
 
 
-def _between_spaces(rows: Rows) -> Rows:
-    if rows.data.isascii() and not any(sign in rows.data for sign in b"'#\f\v"):
-        if b"\t" not in rows.data and rows.is_single_spaced:
-            return rows
-        return replace(rows, texts=[text.replace("\t", " ").strip() for text in rows.texts])
-    return replace(rows, texts=[*map(single_spaced, rows.texts)])
-
-
-def _row_mask(source: Source, layout: Layout, lines: list[str]) -> tuple[Array, list[int]]:
-    """Which of the lines below the headings are rows, and the indices of all comments."""
-    kept = np.ones(len(lines), bool)
-    comments = [*filter(source.is_comment, range(layout.start))]
-    # Only lines that begin so need a closer look, which saves most of the time on a long table.
-    initials = np.array(lines, "U1")
-    odd = ~np.char.isalnum(initials) | np.isin(initials, [h[:1] for h in layout.heading_lines])
-    for i in np.flatnonzero(odd).tolist():
-        if lines[i] in layout.heading_lines:
-            kept[i] = False
-        elif _MAY_BE_NO_ROW.match(lines[i]):
-            comment = bool(lines[i]) and source.is_comment(layout.start + i)
-            comments += [layout.start + i] * comment
-            kept[i] = not comment and not BLANK.match(lines[i])
-    return kept, comments
-
-
-def find_rows(source: Source, layout: Layout) -> Rows:
-    """All lines below the headings, but for blanks, comments and the headings repeated."""
-    lines = _with_quoted_breaks(source, layout)
-    kept, comments = _row_mask(source, layout, lines)
-    _check_comments(source, layout, comments)
-    texts = [*compress(lines, kept.tolist())]
-    if not texts:
-        raise source.error("the table has no rows")
-    rows = Rows(source, layout, texts, layout.start + np.flatnonzero(kept))
-    rows = _between_spaces(rows) if layout.separator == " " else rows
-    _check_lengths(rows)
-    last = split(rows.texts[-1].partition("\n")[0], layout.separator)[0]
-    if SUMMARY.fullmatch(last) and not rows.texts[-1].startswith('"'):
-        raise rows.error(f"the row {last!r} looks like a summary; remove it, or quote its name", -1)
-    return rows
+def _refuse_summary(rows: Rows) -> None:
+    """A spreadsheet's last row may hold totals or means, which are no point."""
+    name = split(rows.first_line(-1), rows.layout.separator)[0]
+    if SUMMARY.fullmatch(name) and not rows.texts[-1].startswith('"'):
+        raise rows.error(f"the row {name!r} looks like a summary; remove it, or quote its name", -1)

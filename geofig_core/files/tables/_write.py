@@ -13,9 +13,8 @@ from ..._inputs.labels import Evidence, stated_units, witnessed
 from ..._inputs.units import project_units
 from .._atomic import atomic, known_suffix
 from .._messages import FilePath
-from .._values import degrees_per_unit, is_unit, needs_converting
-from ._columns import ESCAPED, holds_numbers
-from ._headings import split_unit, unit_in_name
+from ._headings import Heading, unit_in_name
+from ._identifiers import ESCAPED, holds_numbers
 from ._rows import SUMMARY
 
 
@@ -43,28 +42,42 @@ def write_points(frame: pd.DataFrame, path: FilePath, *, overwrite: bool = False
     if not isinstance(frame, pd.DataFrame):
         raise TypeError(f"frame must be a pandas.DataFrame, got {type(frame).__name__}")
     known_suffix(path, ".csv")
-    frame = frame.set_axis([_heading(frame, i) for i in range(frame.shape[1])], axis=1)
-    if any(frame.index.names) or not (frame.empty or pd.api.types.is_integer_dtype(frame.index)):
-        if frame.index.nlevels == 1:
-            frame = frame.rename_axis(frame.index.name or ("point" if "name" in frame else "name"))
-        frame = frame.reset_index(drop=frame.index.name in frame)
+    headings = [_heading(name, column) for name, column in frame.items()]
+    table = _with_index(frame.set_axis(headings, axis=1))
     with atomic(path, overwrite) as draft:
-        write_csv(frame, draft)
+        write_csv(table, draft)
     return Path(path)
 
 
-def _heading(frame: pd.DataFrame, place: int) -> Hashable:
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with its index as columns, unless that only numbers the rows."""
+    only_numbers_rows = frame.empty or pd.api.types.is_integer_dtype(frame.index)
+    if only_numbers_rows and not any(frame.index.names):
+        return frame
+    if frame.index.nlevels == 1 and not frame.index.name:
+        frame = frame.rename_axis("point" if "name" in frame else "name")
+    return frame.reset_index(drop=frame.index.name in frame)
+
+
+def _is_assumed(name: Hashable, unit: str) -> bool:
+    """Whether a reader takes a column to be in this unit without being told."""
+    known = project_units(unit)
+    if not known or known.factor != 1:
+        return False
+    is_angle = known.name == "degrees"
+    return is_angle == (name in DIMS)
+
+
+def _heading(name: Hashable, column: pd.Series) -> Hashable:
     """A column's heading, with its unit if a reader would otherwise assume another."""
-    name, column = frame.columns[place], frame.iloc[:, place]
-    unit = stated_units(column) if pd.api.types.is_numeric_dtype(column) else ""
-    if not unit or split_unit(str(name))[1] or unit_in_name(str(name)) == unit:
+    unit = stated_units(column)
+    if not unit or not pd.api.types.is_numeric_dtype(column):
         return name
-    angle = degrees_per_unit(unit)
-    assumed = (
-        angle == 1 if name in DIMS else is_unit(unit) and not (angle or needs_converting(unit))
-    )
+    is_in_heading = Heading.of(str(name)).unit or unit_in_name(str(name)) == unit
+    if is_in_heading or _is_assumed(name, unit):
+        return name
     evidence = witnessed(unit, column)
-    if assumed or evidence is Evidence.STALE:
+    if evidence is Evidence.STALE:
         return name
     known = project_units(unit)
     if known and known.factor != 1 and evidence is Evidence.NONE:
@@ -76,10 +89,20 @@ def _heading(frame: pd.DataFrame, place: int) -> Hashable:
     return f"{name} [{unit}]"
 
 
-def _escaped(text: str, always: bool = False) -> str:
+def _escaped(text: str, among_numbers: bool = False) -> str:
+    """Text with an apostrophe in front, if it would pass for a formula or for a number."""
     text = text.strip()
-    risky = re.match(r"[=+\-@]", text) or ESCAPED.match(text)
-    return f"'{text}" if risky or (always and ESCAPED.match(f"'{text}")) else text
+    looks_like_formula = text.startswith(("=", "+", "-", "@"))
+    looks_like_number = among_numbers and ESCAPED.match(f"'{text}")
+    if looks_like_formula or looks_like_number or ESCAPED.match(text):
+        return f"'{text}"
+    return text
+
+
+def _needs_quotes(texts: list[str]) -> bool:
+    """Quotes keep `#7` from being a comment, `a;b` from being split and `Total` from refusal."""
+    has_marks = re.search(r"^[%!/>]|[#`;|\t\r]", "".join(texts))
+    return bool(has_marks) or any(map(SUMMARY.fullmatch, texts))
 
 
 def write_csv(frame: pd.DataFrame, draft: Path, gap: str = "") -> None:
@@ -91,17 +114,16 @@ def write_csv(frame: pd.DataFrame, draft: Path, gap: str = "") -> None:
         cells = column.astype(object).where(column.notna(), gap).tolist()
         if not pd.api.types.is_numeric_dtype(column):
             names = [cell for cell in cells if isinstance(cell, str)]
-            # Mark names as text if they would otherwise come back as numbers.
-            always = heading not in DIMS and holds_numbers(heading, names, not columns)
-            cells = [_escaped(cell, always) if isinstance(cell, str) else cell for cell in cells]
+            as_numbers = heading not in DIMS and holds_numbers(heading, names, is_first=not columns)
+            for i, cell in enumerate(cells):
+                if isinstance(cell, str):
+                    cells[i] = _escaped(cell, as_numbers)
             texts += names
         columns.append(cells)
-    # Excel needs the byte-order mark to see UTF-8. Quotes keep `#7` from being a comment, and
-    # `a;=b` from being split where the semicolon parts cells.
-    joined = "".join(texts)
-    encoding = "utf-8" if joined.isascii() else "utf-8-sig"
+    # Excel needs the byte-order mark to see UTF-8.
+    encoding = "utf-8" if "".join(texts).isascii() else "utf-8-sig"
     with draft.open("w", encoding=encoding, newline="") as file:
-        if re.search(r"^[%!/>]|[#`;|\t\r]", joined) or any(map(SUMMARY.fullmatch, texts)):
+        if _needs_quotes(texts):
             writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
         else:
             writer = csv.writer(file, lineterminator="\n")
