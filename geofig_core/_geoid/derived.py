@@ -1,5 +1,7 @@
 """What follows from a quasigeoid and its gravity: deflections of the vertical, and the geoid."""
 
+from typing import NamedTuple
+
 import boule
 import numpy as np
 import xarray as xr
@@ -10,9 +12,30 @@ from .._inputs.gaps import ANOMALY, GEOID
 from .._inputs.grids import RegularGrid
 from .._inputs.kinds import KINDS, check_kind
 from .._inputs.units import ARCSECOND
-from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity, normal_gravity_gradient
+from ..numerics.ellipsoid import (
+    GRS80,
+    as_ellipsoid,
+    normal_gravity,
+    normal_gravity_gradient,
+    radii_of_curvature,
+)
 from .plausibility import check_surface
 from .surface import at_nodes, surface_heights
+
+
+class _Terrain(NamedTuple):
+    """The free-air anomaly (mGal) and the height above sea level, at the quasigeoid's nodes."""
+
+    anomaly: Array
+    height: Array
+
+
+def _kind_of(gravity: xr.DataArray, zeta: xr.DataArray) -> str:
+    """What the gravity's name says that it is, or else what the quasigeoid was computed from."""
+    for kind in KINDS:
+        if kind in str(gravity.name).lower():
+            return kind
+    return zeta.attrs.get("kind", "anomaly")
 
 
 def _on_terrain(
@@ -21,29 +44,42 @@ def _on_terrain(
     height: xr.DataArray,
     kind: str | None,
     ellipsoid: boule.Ellipsoid,
-) -> tuple[Array, Array]:
-    """The free-air anomaly and the height above sea level, at the quasigeoid's nodes."""
+) -> _Terrain:
     check_surface(zeta.source, "height_anomaly")
     given = at_nodes(RegularGrid.of(gravity, "gravity", ANOMALY), zeta, "gravity", "zeta")
     terrain = surface_heights(height, zeta, "zeta")
-    named = [word for word in KINDS if word in str(gravity.name).lower()]
-    kind = kind or (named[0] if named else zeta.source.attrs.get("kind", "anomaly"))
+    kind = kind or _kind_of(gravity, zeta.source)
     check_kind(kind)
-    if kind == "disturbance":
-        given = given + zeta.values * normal_gravity_gradient(zeta.nodes[0], terrain, ellipsoid)
-    return given, terrain
+    if kind == "disturbance":  # Δg = δg + ζ ∂γ/∂h
+        latitude, _ = zeta.nodes
+        given = given + zeta.values * normal_gravity_gradient(latitude, terrain, ellipsoid)
+    return _Terrain(anomaly=given, height=terrain)
 
 
-def _differences(values: Array, axis: int, wraps: bool) -> Array:
-    """The change over one step: of fourth order, and of lower order by an edge or a hole."""
-    values = np.moveaxis(values, axis, 0)
-    ends = (values[-2:], values[:2]) if wraps else (np.full((2, values.shape[1]), np.nan),) * 2
-    padded = np.concatenate([ends[0], values, ends[1]])
-    near, wide = (padded[3:-1] - padded[1:-3]) / 2, (padded[4:] - padded[:-4]) / 4
-    found = (4 * near - wide) / 3
-    for fallback in (near, padded[3:-1] - values, values - padded[1:-3]):
-        found = np.where(np.isnan(found), fallback, found)
-    return np.moveaxis(np.where(np.isnan(values), np.nan, found), 0, axis)
+def _row_differences(values: Array, wraps: bool) -> Array:
+    """The change from row to row: of fourth order, and of lower order by an edge or a hole."""
+    margin = ((2, 2), (0, 0))
+    if wraps:
+        padded = np.pad(values, margin, "wrap")
+    else:
+        padded = np.pad(values, margin, constant_values=np.nan)
+    two_before, before, after, two_after = padded[:-4], padded[1:-3], padded[3:-1], padded[4:]
+    central = (after - before) / 2
+    wide = (two_after - two_before) / 4
+    change = (4 * central - wide) / 3  # Richardson's extrapolation
+    for fallback in (central, after - values, values - before):
+        change = np.where(np.isnan(change), fallback, change)
+    return np.where(np.isnan(values), np.nan, change)
+
+
+def _per_latitude(grid: RegularGrid, values: Array) -> Array:
+    """The derivative of values on the grid's nodes by the latitude in radians."""
+    return _row_differences(values, wraps=False) / np.radians(grid.steps[0])
+
+
+def _per_longitude(grid: RegularGrid, values: Array) -> Array:
+    """The same by the longitude."""
+    return _row_differences(values.T, grid.wraps).T / np.radians(grid.steps[1])
 
 
 def _like(grid: RegularGrid, values: Array, name: str, **attrs: object) -> xr.DataArray:
@@ -92,27 +128,31 @@ def deflections(
     >>> print(f"{deflections(zeta).xi.mean():.2f}")
     -1.85
     """
-    grid, ellipsoid = RegularGrid.of(zeta, "zeta", GEOID), as_ellipsoid(ellipsoid)
+    grid = RegularGrid.of(zeta, "zeta", GEOID)
+    ellipsoid = as_ellipsoid(ellipsoid)
+    was_computed_on_terrain = "order" in zeta.attrs
     if gravity is not None and height is not None:
-        anomaly, terrain = _on_terrain(grid, gravity, height, kind, ellipsoid)
-    elif gravity is height and "order" not in zeta.attrs:
-        anomaly = terrain = np.zeros(grid.values.shape)
+        terrain = _on_terrain(grid, gravity, height, kind, ellipsoid)
+    elif gravity is None and height is None and not was_computed_on_terrain:
+        terrain = _Terrain(anomaly=np.zeros(grid.values.shape), height=np.zeros(grid.values.shape))
     else:
         raise ValueError("deflections at the terrain need both gravity= and height=")
-    phi, e2 = np.radians(grid.nodes[0]), ellipsoid.first_eccentricity**2
-    across = ellipsoid.semimajor_axis / np.sqrt(1 - e2 * np.sin(phi) ** 2)
-    along = across**3 * (1 - e2) / ellipsoid.semimajor_axis**2
-    parallel = np.where(np.cos(phi) > 1e-9, np.cos(phi), np.nan)
-    radii = along + terrain, (across + terrain) * parallel
-    share = anomaly / normal_gravity(grid.nodes[0], terrain, ellipsoid)
-    found = {}
-    for axis, name in enumerate(("xi", "eta")):
-        rise, climb = (
-            _differences(v, axis, axis == 1 and grid.wraps) for v in (grid.values, terrain)
-        )
-        slope = (rise + share * climb) / (radii[axis] * np.radians(grid.steps[axis]))
-        found[name] = _like(grid, -slope / ARCSECOND, name, units="arcsec")
-    return xr.Dataset(found)
+
+    # The metres in a radian of latitude and of longitude. At a pole there is no east.
+    latitude, _ = grid.nodes
+    radii = radii_of_curvature(np.radians(latitude), ellipsoid)
+    cosine = np.cos(np.radians(latitude))
+    meridian = radii.meridian + terrain.height
+    parallel = (radii.prime_vertical + terrain.height) * np.where(cosine > 1e-9, cosine, np.nan)
+
+    # ζ falls by Δg/γ for each metre of height. Adding that back leaves its rise on the level
+    # (Heiskanen and Moritz, section 8-9).
+    fall = terrain.anomaly / normal_gravity(latitude, terrain.height, ellipsoid)
+    northward = _per_latitude(grid, grid.values) + fall * _per_latitude(grid, terrain.height)
+    eastward = _per_longitude(grid, grid.values) + fall * _per_longitude(grid, terrain.height)
+    xi = _like(grid, -northward / meridian / ARCSECOND, "xi", units="arcsec")
+    eta = _like(grid, -eastward / parallel / ARCSECOND, "eta", units="arcsec")
+    return xr.Dataset({"xi": xi, "eta": eta})
 
 
 def geoid_height(
@@ -156,13 +196,19 @@ def geoid_height(
     >>> print(f"{geoid_height(0 * level, 90 * level, 3000 * level).mean():.2f} m")
     -0.75 m
     """
-    grid, ellipsoid = RegularGrid.of(zeta, "zeta", GEOID), as_ellipsoid(ellipsoid)
-    anomaly, terrain = _on_terrain(grid, gravity, height, kind, ellipsoid)
-    bouguer = anomaly - plate_gradient(density) * terrain
-    separation = bouguer * terrain / normal_gravity(grid.nodes[0], terrain / 2, ellipsoid)
+    grid = RegularGrid.of(zeta, "zeta", GEOID)
+    ellipsoid = as_ellipsoid(ellipsoid)
+    terrain = _on_terrain(grid, gravity, height, kind, ellipsoid)
+
+    # Heiskanen and Moritz, section 8-13. γ is the mean along the plumb line.
+    latitude, _ = grid.nodes
+    bouguer = terrain.anomaly - plate_gradient(density) * terrain.height
+    mean_gamma = normal_gravity(latitude, terrain.height / 2, ellipsoid)
+    separation = bouguer * terrain.height / mean_gamma
+
     attrs = {**grid.source.attrs, "units": "m", "density": float(density)}
     attrs.pop("fitted_surface", None)  # that fit was to normal heights
     geoid = _like(grid, grid.values + separation, "geoid_height", **attrs)
-    return (
-        geoid.assign_coords(sigma=grid.source.sigma.variable) if "sigma" in zeta.coords else geoid
-    )
+    if "sigma" in zeta.coords:
+        geoid = geoid.assign_coords(sigma=grid.source.sigma.variable)
+    return geoid

@@ -11,10 +11,10 @@ from .._inputs.units import MGAL
 from ..numerics import molodensky
 from ..numerics._datum import checked_difference
 from ..numerics._model import GravityModel, as_model
-from ..numerics._model_on_terrain import modelled, modelled_on_terrain
-from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity
+from ..numerics._reference_field import ReferenceField
+from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity, radii_of_curvature
 from .cap_integral import cap_integral, partial_caps, share_of_caps
-from .kernel_choice import choose_kernel
+from .kernel_choice import Choice, choose_kernel
 from .plausibility import check_gravity, check_resembles_model
 from .surface import surface_heights
 
@@ -30,6 +30,40 @@ def _plane_steps(grid: RegularGrid, radius: float) -> Array:
             "length by more than half; split the region, or pass order=0"
         )
     return radius * np.radians(grid.cell)
+
+
+def _residual_potential(grid: RegularGrid, residual: Array, radius: Array, choice: Choice) -> Array:
+    """Stokes's or Hotine's integral, T = R/(4π) ∬ g K dσ, in m²/s². Holes add nothing."""
+    residual = np.where(np.isnan(grid.values), 0, residual)
+    integral = cap_integral(grid, residual, choice.kernel, choice.cap)
+    return radius / (4 * np.pi) * integral * MGAL
+
+
+def _record(field: ReferenceField) -> dict[str, object]:
+    """The attributes that say which model was removed and restored."""
+    attrs: dict[str, object] = {
+        "model": field.model.name,
+        "tide_system": field.model.tide_system,
+        "ellipsoid": field.ellipsoid.name,
+        "model_degree": field.model.max_degree,
+    }
+    if field.potential_difference:
+        attrs["potential_difference"] = field.potential_difference
+    return attrs
+
+
+def _marks(grid: RegularGrid, cap: float) -> dict[str, xr.DataArray]:
+    """The gravity grid's own marks, and the nodes whose caps are not wholly surveyed."""
+    marks = {}
+    partial = partial_caps(grid, np.isnan(grid.values), cap)
+    for name in ("far_from_stations", "off_terrain"):
+        layer = grid.layer(name)
+        if layer is not None:
+            marked = layer.values > 0
+            partial |= marked | (share_of_caps(grid, marked, cap) > _UNSURVEYED)
+            marks[name] = grid.like_source(marked, "")
+    marks["partial_cap"] = grid.like_source(partial, "")
+    return marks
 
 
 def regional_geoid(
@@ -104,42 +138,41 @@ def regional_geoid(
     >>> print(f"cap {zeta.cap:g}°, degree {zeta.degree}, error {error.std():.2f} m")
     cap 2°, degree 32, error 0.01 m
     """
-    model, ellipsoid = as_model(model), as_ellipsoid(ellipsoid)
+    model = as_model(model)
+    ellipsoid = as_ellipsoid(ellipsoid)
     grid = RegularGrid.of(gravity, "gravity", ANOMALY)
     choice = choose_kernel(grid, model.max_degree, kind, kernel, cap, degree)
     check_gravity(grid, kind)
-    datum = ellipsoid, kind, checked_difference(potential_difference, ellipsoid)
+    potential_difference = checked_difference(potential_difference, ellipsoid)
+    field = ReferenceField(model, ellipsoid, kind, potential_difference)
+    settings = dict(choice.settings)
 
-    nodes, holes = grid.nodes, np.isnan(grid.values)
-    restored, removed = modelled(model, (*nodes, 0), *datum)
+    # Remove the model on the surface where the data lie, whose height is h = H + ζ.
+    latitude, longitude = grid.nodes
     surface: Array = np.zeros(1)
+    modelled = field.at(latitude, longitude, 0)
     if height is not None:
-        surface = surface_heights(height, grid, "gravity") + restored
-        restored, removed = modelled_on_terrain(model, (*nodes, surface), *datum)
-    check_resembles_model(grid, removed, model.max_degree)
-    residual = np.where(holes, 0, grid.values - removed)
+        surface = surface_heights(height, grid, "gravity") + modelled.height_anomaly
+        modelled = field.at(latitude, longitude, surface)
+        settings["order"] = int(order)
+    check_resembles_model(grid, modelled.gravity, model.max_degree)
+    holes = np.isnan(grid.values)
+    residual = np.where(holes, 0, grid.values - modelled.gravity)
 
-    # The sphere that fits the ellipsoid best at each parallel: the Gaussian radius.
-    e2 = ellipsoid.flattening * (2 - ellipsoid.flattening)
-    radius = ellipsoid.semiminor_axis / (1 - e2 * np.sin(np.radians(nodes[0])) ** 2)
-    radius, lift = radius + surface.mean(), 0
+    # Integrate the rest on the sphere that fits each parallel best, at the surface's mean height.
+    radius = radii_of_curvature(np.radians(latitude), ellipsoid).gaussian + surface.mean()
     if height is not None and order:
-        terms = molodensky.series(residual, surface, _plane_steps(grid, radius.mean()), order, kind)  # type: ignore[arg-type]
-        residual, lift = np.where(holes, 0, terms.gravity.sum(0)), terms.lift.sum(0)
-    integral = cap_integral(grid, residual, choice.kernel, choice.cap)
-    potential = radius / (4 * np.pi) * integral * MGAL + lift
-    gamma = normal_gravity(nodes[0], surface, ellipsoid) * MGAL
-    zeta = np.where(holes, np.nan, restored + potential / gamma)
+        # Molodensky's terms carry the gravity to that height, and lift the potential back.
+        steps = _plane_steps(grid, radius.mean())
+        terms = molodensky.series(residual, surface, steps, order, kind)  # type: ignore[arg-type]
+        potential = _residual_potential(grid, terms.gravity.sum(axis=0), radius, choice)
+        potential += terms.lift.sum(axis=0)
+    else:
+        potential = _residual_potential(grid, residual, radius, choice)
 
-    settings = choice.settings | ({} if height is None else {"order": int(order)})
-    settings |= {"model": model.name, "tide_system": model.tide_system, "ellipsoid": ellipsoid.name}
-    settings |= {"model_degree": model.max_degree}
-    settings |= {"potential_difference": datum[2]} if datum[2] else {}
-    result = grid.like_source(zeta, "height_anomaly", units="m", **settings)
-    partial = partial_caps(grid, holes, choice.cap)
-    for name in ("far_from_stations", "off_terrain"):
-        if (layer := grid.layer(name)) is not None:
-            marked = layer.values > 0
-            partial |= marked | (share_of_caps(grid, marked, choice.cap) > _UNSURVEYED)
-            result.coords[name] = grid.like_source(marked, "")
-    return result.assign_coords(partial_cap=grid.like_source(partial, ""))
+    # Restore the model's height anomaly, and add the rest by Bruns's formula.
+    gamma = normal_gravity(latitude, surface, ellipsoid) * MGAL
+    zeta = np.where(holes, np.nan, modelled.height_anomaly + potential / gamma)
+
+    result = grid.like_source(zeta, "height_anomaly", units="m", **settings, **_record(field))
+    return result.assign_coords(_marks(grid, choice.cap))

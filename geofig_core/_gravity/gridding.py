@@ -13,10 +13,10 @@ from .._inputs.grids import RegularGrid
 from .._inputs.tables import spread, with_results
 from ..numerics._datum import checked_difference
 from ..numerics._model import GravityModel, as_model
+from ..numerics._reference_field import ReferenceField
 from ..numerics.ellipsoid import GRS80, as_ellipsoid, normal_gravity
 from .collocation import Prediction
 from .covariance import MarkovCovariance
-from .global_field import GlobalField
 from .reductions import CRUST, air_above, plate_gradient
 from .residual_terrain import residual_terrain, terrain_correction_of
 from .screening import Screened, on_a_step, screen
@@ -157,7 +157,7 @@ def grid_gravity(
     potential_difference = checked_difference(potential_difference, ellipsoid)
     if step is not None and not 0 < step <= 5:
         raise ValueError(f"step must be a positive number of degrees, such as 1 / 60, got {step}")
-    global_field = GlobalField(model, ellipsoid, given.kind, potential_difference)
+    global_field = ReferenceField(model, ellipsoid, given.kind, potential_difference)
     survey = lay_out_survey(given, land, global_field, step, has_sea=sea)
     surface = survey.surface
 
@@ -165,9 +165,10 @@ def grid_gravity(
     correction = terrain_correction_of(survey, plate if terrain_correction else 0)
     terrain_effect = residual_terrain(survey, plate, correction, model.max_degree)
     free_air = _free_air(survey, ellipsoid, atmosphere)
-    less_model = free_air - global_field.gravity(
+    at_stations = global_field.at(
         survey.stations.latitude, survey.stations.longitude, survey.ellipsoidal_height
     )
+    less_model = free_air - at_stations.gravity
     residual = less_model - terrain_effect.at_stations
 
     # 2 and 3. Fit a covariance, and test each station against the others.
@@ -179,7 +180,7 @@ def grid_gravity(
     predicted = screened.field.predict(on_sphere(*surface.nodes))
 
     # 5. Restore the model and the residual terrain, at the mean height of each cell.
-    modelled = global_field.gravity_on_terrain(*surface.nodes, surface.values + survey.zeta)
+    modelled = global_field.at(*surface.nodes, surface.values + survey.zeta).gravity
     gravity = predicted.value + modelled + terrain_effect.in_cells
 
     check_terrain_detail(survey, plate)

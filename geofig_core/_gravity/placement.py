@@ -8,7 +8,7 @@ import numpy as np
 from .._inputs.arrays import Array
 from .._inputs.gaps import POINT_HEIGHT
 from .._inputs.grids import RegularGrid
-from .global_field import GlobalField
+from ..numerics._reference_field import ReferenceField
 from .lattice import covers, sample
 from .sites import sites_of
 from .stations import Stations
@@ -42,16 +42,16 @@ def _needs_conversion(stations: Stations) -> Array:
     return ~lacking
 
 
-def _converted_height(stations: Stations, field: GlobalField) -> Array:
+def _converted_height(stations: Stations, field: ReferenceField) -> Array:
     """Turn H into h, or the reverse, by h = H + ζ."""
-    zeta = field.height_anomaly(stations.latitude, stations.longitude, stations.other_height)
+    zeta = field.at(stations.latitude, stations.longitude, stations.other_height).height_anomaly
     if stations.ellipsoidal:
         return stations.other_height + zeta
     return stations.other_height - zeta
 
 
 def place_stations(
-    stations: Stations, terrain: RegularGrid, sea: Array | None, field: GlobalField
+    stations: Stations, terrain: RegularGrid, sea: Array | None, field: ReferenceField
 ) -> Placement:
     """Settle the stations' heights. `sea` marks the terrain's nodes, or is None for no sea."""
     height = stations.height.copy()

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._inputs.arrays import Array
 from .._inputs.grids import RegularGrid
-from .global_field import GlobalField
+from ..numerics._reference_field import ReferenceField
 from .lattice import DEGREE, cell_means, default_step, lattice_over, sample, survey_box
 from .placement import Placement, enough_sites, place_stations
 from .sites import SAME_SITE, first_at_each_site, on_sphere, spacing_of
@@ -38,7 +38,7 @@ class Survey:
 
 
 def lay_out_survey(
-    given: Stations, terrain: RegularGrid, field: GlobalField, step: float | None, has_sea: bool
+    given: Stations, terrain: RegularGrid, field: ReferenceField, step: float | None, has_sea: bool
 ) -> Survey:
     """Choose the stations that can be used and the grid's nodes, and find the heights of both."""
     sea = None
@@ -58,7 +58,7 @@ def lay_out_survey(
     nodes = lattice_over(box, step, terrain)
     surface = replace(nodes, values=cell_means(ground, nodes))
 
-    zeta = field.height_anomaly(*nodes.nodes, 0)
+    zeta = field.at(*nodes.nodes, 0).height_anomaly
     zeta_at_stations = sample(nodes, zeta, stations.latitude, stations.longitude)
     levelled_height = stations.height
     if stations.ellipsoidal:
