@@ -8,7 +8,7 @@ from .._gravity.screening import Screened, on_a_step, screen
 from .._gravity.sites import SAME_SITE, Observations, first_at_each_site, sites_of, spacing_of
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .trends import PoorLayoutError, SurfaceFit, fit_trend, weighted_rms, weights_from
+from .trends import TERM_COUNTS, PoorLayoutError, SurfaceFit, fit_trend, weighted_rms, weights_from
 
 _FEWEST = 15  # sites, to fit a covariance to
 _FEWEST_FOR_A_PLANE = 6
@@ -44,9 +44,12 @@ def _constant_or_plane(misfits: Observations, nodes: Array, drop: bool) -> Surfa
     good = ~(plane.outlier & constant.outlier)
     by_plane = weighted_rms(plane.leave_one_out[good], plane.weight[good])
     by_constant = weighted_rms(constant.leave_one_out[good], plane.weight[good])
-    if by_plane < _GAIN_OF_A_PLANE * by_constant:
-        return plane
-    return constant
+    if not by_plane < _GAIN_OF_A_PLANE * by_constant:
+        return constant
+    # A plane that is chosen for its small errors owes them partly to luck. In simulations, this
+    # factor keeps its errors as honest as a constant's.
+    freedom = misfits.site_count - TERM_COUNTS["plane"]
+    return plane._replace(sigma=plane.sigma * freedom / (freedom - 1))
 
 
 def _suspects(misfits: Observations) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from .._gravity.screening import clipped_rms, student_limit
+from .._gravity.screening import FALSE_ALARM, clipped_rms, student_limit
 from .._gravity.sites import Observations
 from .._inputs.arrays import Array
 from .coverage import local_offsets
@@ -16,6 +16,7 @@ TERM_COUNTS = {"constant": 1, "plane": 3, "four-parameter": 4}
 _TO_TERM_UNITS = np.array([1, 1e3, 1e3, 1e3])  # from m, m/km and m/km²
 _POWERS_OF_DISTANCE = np.array([0, 1, 1, 2])
 _FINEST = 1e-4  # m: no levelling is better, so less scatter than this makes no outliers
+_BEYOND_DOUBT = 0.002  # the chance of a false alarm
 _UNCHECKED = 1e-9  # a smaller redundancy is rounding error
 
 
@@ -105,7 +106,9 @@ def _solve(design: Array, misfit: Array, weight: Array) -> Array:
     return np.linalg.pinv(design * root[:, None]) @ (misfit * root)
 
 
-def find_outliers(design: Array, misfit: Array, weight: Array, sites: Array) -> Array:
+def find_outliers(
+    design: Array, misfit: Array, weight: Array, sites: Array, false_alarm: float = FALSE_ALARM
+) -> Array:
     """Rosner's (1983) way: set aside the worst in turn, and flag up to the last that fails.
 
     Testing only until one passes would let two like blunders hide each other.
@@ -129,7 +132,7 @@ def find_outliers(design: Array, misfit: Array, weight: Array, sites: Array) -> 
         # Leaving a benchmark out lowers the sum of squares by this much.
         gain = residual**2 / redundancy
         variance = (residual @ residual - gain.max()) / (rows.size - term_count - 1)
-        limit = student_limit(freedom, site_count)
+        limit = student_limit(freedom, site_count, false_alarm)
         kept[rows[gain.argmax()]] = False
         if gain.max() > limit**2 * max(variance, _FINEST**2):
             flagged = ~kept
@@ -170,20 +173,20 @@ def _require_good_layout(design: Array, name: str) -> None:
     )
 
 
-def _new_height_sigma(
-    scatter: float, leverage: Array, site_count: int, term_count: int, benchmark_count: int
-) -> Array:
-    """The standard error of a new height, from the rms residual.
+def _new_height_sigma(errors: Array, sites: Array, leverage: Array, term_count: int) -> Array:
+    """The standard error of a new height, from the residuals times the roots of their weights.
 
     Twin benchmarks share their errors, so only sites count. A scatter from few sites may be far too
     small, so it is widened until 2.58 standard errors cover 99 %, as with a known scatter.
     """
+    site_count = np.unique(sites).size
     freedom = site_count - term_count
     if freedom < 1:
         return np.full(leverage.shape, np.nan)
-    variance = scatter**2 * site_count / freedom
+    variance = np.mean(errors**2) * site_count / freedom
+    benchmarks_at_a_site = sites.size / site_count
     widening = special.stdtrit(freedom, 0.995) / special.ndtri(0.995)
-    return widening * np.sqrt(variance * (1 + leverage * benchmark_count / site_count))
+    return widening * np.sqrt(variance * (1 + leverage * benchmarks_at_a_site))
 
 
 def fit_trend(name: str, misfits: Observations, nodes: Array, drop: bool) -> SurfaceFit:
@@ -207,8 +210,11 @@ def fit_trend(name: str, misfits: Observations, nodes: Array, drop: bool) -> Sur
     cofactors = np.linalg.inv(design.T @ (design * weight_in_fit[:, None]))
     # The surface's variance over that of one benchmark.
     leverage = np.sum(design_at_nodes @ cofactors * design_at_nodes, axis=-1)
-    scatter = np.sqrt(np.mean(weight[used] * residual[used] ** 2))
-    site_count = np.unique(misfits.sites[used]).size
+    # A false alarm leaves too small a scatter behind, so a doubtful outlier still counts in it.
+    certain = find_outliers(design, misfits.values, weight, misfits.sites, _BEYOND_DOUBT)
+    counted = used | ~certain
+    errors = np.sqrt(weight) * residual
+    sigma = _new_height_sigma(errors[counted], misfits.sites[counted], leverage, terms.count)
     return SurfaceFit(
         name=name,
         parameters=terms.named(solution),
@@ -220,5 +226,5 @@ def fit_trend(name: str, misfits: Observations, nodes: Array, drop: bool) -> Sur
         used=used,
         at_nodes=design_at_nodes @ solution,
         uncertain=leverage > 2**2,
-        sigma=_new_height_sigma(scatter, leverage, site_count, terms.count, used.sum()),
+        sigma=sigma,
     )

@@ -11,7 +11,9 @@ from .._inputs.arrays import Array
 from .collocation import NEIGHBOURS, Collocation, CrossValidation
 from .sites import Observations, first_at_each_site
 
-_FALSE_ALARM = 0.05  # the chance that normal errors alone put a flag on any value
+FALSE_ALARM = 0.05
+"""The chance that normal errors alone put a flag on any value."""
+
 _MEDIAN_OF_NORMAL = 0.6745  # the median size of a normal error, in standard deviations
 _CLOSE = 8  # neighbours that show how rough the field is at a suspect
 _GROSS = 10  # standard errors: a smaller outlier may be real, and widens the errors around it
@@ -36,9 +38,9 @@ class Screened(NamedTuple):
     outlier: Array
 
 
-def student_limit(freedom: int, tests: int) -> float:
+def student_limit(freedom: int, tests: int, false_alarm: float = FALSE_ALARM) -> float:
     """The size of error, in estimated standard errors, that chance gives to none of the tests."""
-    return float(-special.stdtrit(freedom, _FALSE_ALARM / (2 * tests)))  # Bonferroni's bound
+    return float(-special.stdtrit(freedom, false_alarm / (2 * tests)))  # Bonferroni's bound
 
 
 def robust_sigma(errors: Array) -> Array:

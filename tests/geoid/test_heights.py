@@ -252,3 +252,34 @@ def test_sampling_warns_of_a_gap_code_but_not_of_a_depth():
         gf.sample_grid(grid, 48, 30)
     with warnings.catch_warnings(action="error"):
         assert gf.sample_grid(grid.where(grid != 30, -951), 47, 30) == -975
+
+
+def test_a_geoid_in_millimetres_draws_a_warning(zeta):
+    points = marks().drop(columns="H")
+    with pytest.warns(UserWarning, match="230 m from the ellipsoid"):
+        gf.normal_heights(xr.full_like(zeta, -230), points)
+    with warnings.catch_warnings(action="error"):
+        gf.normal_heights(xr.full_like(zeta, -107), points)
+        gf.normal_heights(xr.full_like(zeta, -230) / 1000, points)
+
+
+@pytest.mark.parametrize(
+    ("data_type", "right", "wrong"),
+    [
+        ("quasi-geoid", gf.normal_heights, gf.orthometric_heights),
+        ("geoid", gf.orthometric_heights, gf.normal_heights),
+    ],
+)
+def test_an_isg_file_says_which_heights_it_gives(data_type, right, wrong, tmp_path):
+    header = {"data type": data_type, "lat min": 47, "lat max": 49, "lon min": 29, "lon max": 31}
+    header |= {"delta lat": 2, "delta lon": 2, "nrows": 2, "ncols": 2, "ISG format": 2.0}
+    lines = [f"{key} : {value}" for key, value in header.items()]
+    path = tmp_path / "model.isg"
+    path.write_text("\n".join(["begin_of_head", *lines, "end_of_head", "30 30", "30 30", ""]))
+    points = pd.DataFrame({"latitude": [48], "longitude": 30, "h": 130.0, "H": 100.0})
+    fitted = gf.fit_benchmarks(gf.read_grid(path), points).geoid
+    for grid in (gf.read_grid(path), fitted):
+        with pytest.warns(UserWarning, match="but is taken as"):
+            wrong(grid, points)
+        with warnings.catch_warnings(action="error"):
+            right(grid, points)

@@ -1,5 +1,7 @@
 """What real surveys hold: blunders, repeats, gaps, the sea, and values of the wrong kind."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -234,3 +236,40 @@ def test_a_station_may_have_either_height(terrain):
     assert gridded.kind == "disturbance" and gridded.stations.used.all()
     assert_allclose(gridded.stations.free_air, grid(whole, terrain).stations.free_air, atol=0.3)
     assert grid(whole.assign(h=-999.0), terrain).kind == "anomaly"
+
+
+@pytest.mark.parametrize(("count", "size"), [(2, -60), (4, 128), (4, 40), (12, -128)])
+def test_neighbouring_sites_with_one_blunder_are_set_aside(count, size, survey, terrain, clean):
+    """Each is entered three times, which must not help it."""
+    distance = np.hypot(survey.latitude - 46.5, 0.7 * (survey.longitude - 3.6))
+    rows = distance.nsmallest(count).index
+    wrong = survey.loc[rows].assign(anomaly=survey.anomaly + size)
+    spoiled = pd.concat([survey.drop(rows), wrong, wrong, wrong])
+    gridded = warned(spoiled, terrain, "blunders")
+    assert sorted(gridded.stations.query("outlier").index) == sorted([*rows] * 3)
+    assert abs(gridded.gravity - clean.gravity).max() < 3
+
+
+def test_a_real_anomaly_as_large_as_a_blunder_is_kept(survey, terrain):
+    """It is that of a point mass 12 km deep."""
+    distance = 111 * np.hypot(survey.latitude - 46.5, 0.7 * (survey.longitude - 3.6))
+    anomaly = 128 * (1 + (distance / 12) ** 2) ** -1.5
+    assert grid(survey.assign(anomaly=survey.anomaly + anomaly), terrain).stations.used.all()
+
+
+def test_a_coarse_terrain_draws_a_warning_whose_remedies_work(terrain):
+    stations = land().survey(1000)[["latitude", "longitude", "H", "anomaly"]]
+    coarse = terrain[::16, ::24]
+    warned(stations, coarse, "too coarse", "density=0")
+    with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".*(as blunders|far from the terrain)")
+        grid(stations, coarse, density=0)
+        grid(stations.assign(H=1000), 0 * coarse + 1000)  # a plain needs no detail
+
+
+@pytest.mark.parametrize(
+    ("sigma", "text"),
+    [("good", "equal weights"), (0, "equal weights"), ([np.nan, -999, 2, 2] * 250, "500 of the")],
+)
+def test_a_sigma_column_of_no_use_changes_nothing(sigma, text, survey, terrain, clean):
+    assert_allclose(warned(survey.assign(sigma=sigma), terrain, text).gravity, clean.gravity)
