@@ -64,8 +64,8 @@ def check_geoid_size(grid: RegularGrid) -> None:
     if largest > _HIGHEST_GEOID and "ellipsoid" not in grid.source.attrs:
         warn(
             f"geoid lies up to {largest:.0f} m from the ellipsoid, but no geoid on a geocentric "
-            "ellipsoid passes about 110 m. Is it another quantity, or in another unit? Then convert "
-            "it to metres. If it refers to a local ellipsoid, h must refer to the same"
+            "ellipsoid passes about 110 m. Is it another quantity, or in another unit? Then "
+            "convert it to metres. If it refers to a local ellipsoid, h must refer to the same"
         )
 
 
