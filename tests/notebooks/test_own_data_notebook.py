@@ -3,6 +3,7 @@
 import nbformat
 import numpy as np
 import pytest
+import running
 from conftest import ROOT
 
 import geofig_core as gf
@@ -83,3 +84,17 @@ def test_numbered_stations_with_no_headings_give_orthometric_heights(tmp_path):
     separation = (true.gravity_anomaly - 0.112 * 2000) * 2000 / true.gravity
     assert found.geoid_height.values == pytest.approx(true.height_anomaly + separation, abs=0.01)
     assert (tmp_path / "results" / "survey" / "geoid.tif").exists()
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"GRAVITY": "grid.nc", "KIND": "bouguer"}, "KIND must be one of"),
+        ({"GRAVITY": "grid.nc", "HEIGHTS": "orthometric"}, "needs TERRAIN"),
+        ({"STATIONS": "stations.csv"}, "STATIONS with TERRAIN"),
+        ({"BENCHMARKS": "benchmarks.csv"}, "STATIONS with TERRAIN"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused_before_a_file_is_read(settings, message):
+    with pytest.raises(ValueError, match=message):
+        running.run("08", **settings)
