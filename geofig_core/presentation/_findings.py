@@ -60,8 +60,8 @@ class Findings:
     effect : str
         For a fault: what it does to the results.
     kind : {"text", "slip", "method"}
-        For a fault: damage to the text that reaches no result, an error of algebra or arithmetic that
-        reaches a result, or a claim that fails however it is typeset.
+        For a fault: damage to the text that reaches no result, an error of algebra or arithmetic
+        that reaches a result, or a claim that fails however it is typeset.
     quote : str
         For a fault: the few symbols, or at most six words, exactly as the scan has them.
     size : float
