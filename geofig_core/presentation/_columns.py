@@ -64,9 +64,8 @@ class Column:
             return self._fault(row).added_to(finding, self._digits(value, decimals), right)
         if verdict == "refuted":
             finding = replace(finding, note=self.why, label=AS_PRINTED)
-            return self._fault(row).added_to(
-                finding, self._digits(value, decimals), test.computed_form
-            )
+            right = self._digits(truth, decimals)
+            return self._fault(row).added_to(finding, self._digits(value, decimals), right)
         if self.fitted:
             return replace(finding, verdict="unverifiable", note=_FIT)
         return finding

@@ -90,7 +90,7 @@ def test_a_column_is_one_entry_that_gives_each_cell_its_right_value(tmp_path):
     assert "| corrected | 0 | 29 |" in page
     assert r"Mass \& weight" in table
     for text in (page, table):
-        assert text.count("should be") == 29 and "7 should be 28.5." in text
+        assert text.count(" for 7") == 29 and "28.5 for 7" in text
 
 
 def test_a_claim_in_our_words_goes_to_the_note_of_the_csv(tmp_path):
