@@ -14,6 +14,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from .._inputs.arrays import Array
+from .._inputs.progress import progress
 from ._packed import THREADS, sum_orders, waves
 from ._radial_series import RadialSeries, Term
 
@@ -111,7 +112,7 @@ class Region:
         row_length = self.colatitude.shape[1]
         step = max(1, _BLOCK // (self.down.size * max(term_ends[-1], row_length)))
         blocks = []
-        for start in range(0, self.longitude.size, step):
+        for start in progress(range(0, self.longitude.size, step), "evaluating", unit="block"):
             rows = slice(start, start + step)
             # Fixing the longitude leaves a polynomial in colatitude for each term and component.
             profiles = self.across.polynomials(self.longitude[rows]) @ coefficients.T
