@@ -65,6 +65,8 @@ class Column:
         if verdict == "refuted":
             finding = replace(finding, note=self.why, label=AS_PRINTED)
             right = self._digits(truth, decimals)
+            if round(truth, decimals) == value:  # the column's decimals would hide the fault
+                right = test.computed_form
             return self._fault(row).added_to(finding, self._digits(value, decimals), right)
         if self.fitted:
             return replace(finding, verdict="unverifiable", note=_FIT)
