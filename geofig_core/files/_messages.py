@@ -3,11 +3,18 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from .._inputs.caution import warn
 
 FilePath: TypeAlias = str | os.PathLike[str]
+
+
+class Entry(NamedTuple):
+    """The value of a keyword in a header, and its line for a message."""
+
+    text: str
+    line: int
 
 
 def file_error(path: FilePath, cause: str, line: int | None = None) -> ValueError:

@@ -134,3 +134,10 @@ def converted(values: Array, units: str, gaps: Sequence[float], name: str) -> tu
         return values, units
     values *= known.factor
     return values, known.name
+
+
+def value_names(count: int) -> list[str]:
+    """Names for columns, bands or grids that have none."""
+    if count == 1:
+        return ["value"]
+    return [f"value_{i + 1}" for i in range(count)]

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..._inputs.arrays import Array
 from ._raw import open_rows
-from ._source import Source
-from ._stored import Stored, counts, spaced
+from ._source import GridSource
+from ._stored import Stored, checked_shape, spaced
 
 _LAYOUT = struct.Struct("<4i4hdh14x2h28x")
 _POLE = 90 * 3600
@@ -37,7 +37,7 @@ class _Header(NamedTuple):
     is_scaled: int
 
 
-def recognise(source: Source) -> bool:
+def recognise(source: GridSource) -> bool:
     if len(source.head) < _LAYOUT.size:
         return False
     header = _Header(*_LAYOUT.unpack_from(source.head))
@@ -53,13 +53,13 @@ def recognise(source: Source) -> bool:
 
 
 @contextmanager
-def open_grid(source: Source) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[Stored]:
     if not recognise(source):
         raise source.error("its header is not that of a little-endian BYN file, or is damaged")
     header = _Header(*_LAYOUT.unpack_from(source.head))
     rows = round((header.north - header.south) / header.north_step) + 1
     columns = round((header.east - header.west) / header.east_step) + 1
-    shape = counts(source, rows, columns)
+    shape = checked_shape(source, rows, columns)
     per_degree = 3.6 if header.is_scaled else 3600
     latitude = spaced(header.north / per_degree, -header.north_step / per_degree, rows)
     longitude = spaced(header.west / per_degree, header.east_step / per_degree, columns)

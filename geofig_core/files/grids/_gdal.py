@@ -12,8 +12,8 @@ import numpy as np
 
 from ..._inputs.arrays import Array
 from ..._inputs.gaps import without_codes
-from ._source import Source
-from ._stored import REPROJECT, Stored, counts, spaced
+from ._source import GridSource
+from ._stored import REPROJECT, Stored, checked_shape, spaced
 
 _VOID = -32768  # of SRTM, whose copies often do not declare it
 _CACHE_BYTES = 2**22  # a window of a file in strips would otherwise keep every strip that it meets
@@ -27,12 +27,15 @@ class _Damage(logging.Handler):
         self.reports: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        if re.search("IO error|corrupt|Bogus|Cannot read", report := record.getMessage()):
+        report = record.getMessage()
+        if re.search("IO error|corrupt|Bogus|Cannot read", report):
             self.reports.append(report)
 
 
 @contextmanager
-def open_raster(source: Source, path: Path | str, driver: str, beside: bool = False) -> Iterator:
+def open_raster(
+    source: GridSource, path: Path | str, driver: str, beside: bool = False
+) -> Iterator:
     """Open a dataset. GDAL sees the files `beside` it only on request: they may name any other."""
     import rasterio
     from rasterio._err import CPLE_BaseError
@@ -44,7 +47,8 @@ def open_raster(source: Source, path: Path | str, driver: str, beside: bool = Fa
         "GTIFF_POINT_GEO_IGNORE": False,
         "GTIFF_HONOUR_NEGATIVE_SCALEY": True,  # rows from the south, as the standard and PROJ say
     }
-    log, damage = logging.getLogger("rasterio"), _Damage()
+    damage = _Damage()
+    log = logging.getLogger("rasterio")
     log.addHandler(damage)
     try:
         with rasterio.Env(**settings):
@@ -61,19 +65,22 @@ def open_raster(source: Source, path: Path | str, driver: str, beside: bool = Fa
         log.removeHandler(damage)
 
 
-def from_band(source: Source, dataset: Any, band: int = 1, described: Any = None) -> Stored:
+def from_band(source: GridSource, dataset: Any, band: int = 1, described: Any = None) -> Stored:
     """A band at the centres of its pixels. Its position and scale come from `described`."""
     described = described or dataset
-    height, width = counts(source, *dataset.shape)
+    shape = checked_shape(source, *dataset.shape)
     east_step, shear, west, tilt, north_step, north = described.transform[:6]
+    dtype = dataset.dtypes[band - 1]
     if shear or tilt:
         raise source.error(f"its rows do not run along parallels; like {REPROJECT}")
     if not (abs(east_step) > 1e-9 and abs(north_step) > 1e-9):
         raise source.error(f"its steps are {north_step:g} and {east_step:g}: the file is damaged")
-    if "complex" in dataset.dtypes[band - 1]:
+    if "complex" in dtype:
         raise source.error("its values are complex numbers")
-    gap, scale = described.nodatavals[band - 1], described.scales[band - 1]
-    if gap is None and scale == 1 and dataset.dtypes[band - 1] == "int16" and source.gaps:
+    scale = described.scales[band - 1]
+    offset = described.offsets[band - 1]
+    gap = described.nodatavals[band - 1]
+    if gap is None and scale == 1 and dtype == "int16" and source.gaps:
         gap = _VOID
 
     def window(rows: slice, columns: slice) -> Array:
@@ -85,8 +92,9 @@ def from_band(source: Source, dataset: Any, band: int = 1, described: Any = None
         if gap is not None and gap != dataset.nodatavals[band - 1]:
             values = without_codes(values, [gap])
         values *= scale
-        values += described.offsets[band - 1]
+        values += offset
         return values
 
-    latitude = spaced(north + north_step / 2, north_step, height)
-    return Stored(latitude, spaced(west + east_step / 2, east_step, width), window)
+    latitude = spaced(north + north_step / 2, north_step, shape.rows)
+    longitude = spaced(west + east_step / 2, east_step, shape.columns)
+    return Stored(latitude, longitude, window)

@@ -4,84 +4,126 @@ A file may hold several, one after another, such as the two deflections of the v
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._inputs.arrays import Array
-from .._values import number
+from .._values import number, value_names
 from ._numbers import as_rows, cells_of, numbers_from
-from ._source import Source
-from ._stored import Stored, check_degrees, counts, in_memory
+from ._source import GridSource
+from ._stored import Shape, Stored, check_degrees, checked_shape, in_memory
 
+_HEADER_SIZE = 6  # numbers
 _UNKNOWN = 9999  # or more
 
 
-def _shape(label: Sequence[float] | Array) -> tuple[float, float] | None:
-    """The rows and columns, if six numbers are limits that lie whole steps apart."""
-    if len(label) != 6 or not (np.isfinite(label).all() and min(label[4:]) > 0):
-        return None
-    south, north, west, east, north_step, east_step = map(float, label)
-    spans = (north - south) / north_step, (east + 360 * (east < west) - west) / east_step
-    if not all(0 <= span < 1e15 and abs(span - round(span)) <= 0.25 for span in spans):
-        return None
-    return round(spans[0]) + 1, round(spans[1]) + 1
+class _Header(NamedTuple):
+    south: float
+    north: float
+    west: float
+    east: float
+    north_step: float
+    east_step: float
+
+    @property
+    def rising_east(self) -> float:
+        """The eastern limit, counted on from the western one across the seam."""
+        if self.east < self.west:
+            return self.east + 360
+        return self.east
 
 
-def recognise(source: Source) -> bool:
+def _shape(numbers: Sequence[float] | Array) -> Shape | None:
+    """The rows and columns, if the first numbers are limits that lie whole steps apart."""
+    first = numbers[:_HEADER_SIZE]
+    if len(first) < _HEADER_SIZE or not np.isfinite(first).all():
+        return None
+    header = _Header(*map(float, first))
+    if min(header.north_step, header.east_step) <= 0:
+        return None
+    steps_north = (header.north - header.south) / header.north_step
+    steps_east = (header.rising_east - header.west) / header.east_step
+    for steps in (steps_north, steps_east):
+        if not 0 <= steps < 1e15 or abs(steps - round(steps)) > 0.25:
+            return None
+    return Shape(round(steps_north) + 1, round(steps_east) + 1)
+
+
+def recognise(source: GridSource) -> bool:
     """The format has no mark, so it is told from a table by its rows and its count of values."""
     rows = [cells for line in source.head_text.split("\n") if (cells := cells_of(line))]
-    first_cells = islice(chain.from_iterable(rows), 6)
+    first_cells = islice(chain.from_iterable(rows), _HEADER_SIZE)
     shape = _shape([value for value in map(number, first_cells) if value is not None])
     if not shape or len(rows) < 2 or min(shape) < 2:
         return False
-    width = len(rows[0])
+    header_fills_line = len(rows[0]) == _HEADER_SIZE
     whole_rows = rows[1 : max(len(rows) - 1, 2)]  # the first bytes may end within the last row
-    is_ragged = any(len(row) != width for row in whole_rows)
-    if width == 6 and is_ragged:
+    is_ragged = any(len(row) != len(rows[0]) for row in whole_rows)
+    if header_fills_line and is_ragged:
         return True
-    if width == 6 or is_ragged:  # the header may run over several lines
-        found = sum(len(cells_of(line)) for line in source.lines)
-        return found % (6 + shape[0] * shape[1]) == 0
+    if header_fills_line or is_ragged:  # a table of six columns, or a header over several lines
+        count = sum(len(cells_of(line)) for line in source.lines)
+        return count % (_HEADER_SIZE + shape.size) == 0
     return False
 
 
-def _first_grid(source: Source, numbers: Array) -> tuple[Stored, Array]:
-    """The grid that begins `numbers`, and what is left of them if another grid follows."""
-    if numbers.size < 6 or not numbers[4:6].min() > 0:
-        raise source.error("the header must be south, north, west, east and two positive steps", 1)
-    south, north, west, east = numbers[:4]
-    check_degrees(source, numbers[:2], numbers[2:4])
-    if not (shape := _shape(numbers[:6])):
+def _checked_header(source: GridSource, numbers: Array) -> tuple[_Header, Shape]:
+    no_header = source.error(
+        "the header must be south, north, west, east and two positive steps", 1
+    )
+    if numbers.size < _HEADER_SIZE:
+        raise no_header
+    header = _Header(*numbers[:_HEADER_SIZE])
+    if not (header.north_step > 0 and header.east_step > 0):
+        raise no_header
+    check_degrees(source, np.r_[header.south, header.north], np.r_[header.west, header.east])
+    shape = _shape(header)
+    if not shape:
         raise source.error("the header's limits do not rise by a whole number of steps", 1)
-    rows, columns = counts(source, *shape, line=1)
-    values, rest = np.split(numbers[6:], [rows * columns])
-    if not _shape(rest[:6]):
-        values, rest = as_rows(source, numbers[6:], rows, columns), rest[:0]
-    axes = np.linspace(south, north, rows), np.linspace(west, east + 360 * (east < west), columns)
-    return Stored(*axes, in_memory(values.reshape(rows, columns)[::-1])), rest
+    return header, checked_shape(source, *shape, line=1)
 
 
-def _without_unknowns(source: Source, values: Array) -> Array:
+def _grids(source: GridSource) -> list[Stored]:
+    """Every grid of the file. Whatever does not begin with a header belongs to the last."""
+    grids = []
+    numbers = numbers_from(source, 0)
+    while True:
+        header, shape = _checked_header(source, numbers)
+        values, following = np.split(numbers[_HEADER_SIZE:], [shape.size])
+        is_last = _shape(following) is None
+        if is_last:
+            values = as_rows(source, numbers[_HEADER_SIZE:], shape)
+        latitude = np.linspace(header.south, header.north, shape.rows)
+        longitude = np.linspace(header.west, header.rising_east, shape.columns)
+        grids.append(Stored(latitude, longitude, in_memory(values.reshape(shape)[::-1])))
+        if is_last:
+            return grids
+        numbers = following
+
+
+def _without_unknowns(source: GridSource, values: Array) -> Array:
     """Gaps for 9999 or more, unless all are that large, as gravity itself is."""
-    unknown = values >= _UNKNOWN
-    varied = np.unique(values[unknown]).size > 1
-    if not source.gaps or (varied and not (np.abs(values) < _UNKNOWN).any()):
+    is_large = values >= _UNKNOWN
+    large_ones_differ = np.unique(values[is_large]).size > 1
+    has_small_ones = (np.abs(values) < _UNKNOWN).any()
+    if not source.gaps or (large_ones_differ and not has_small_ones):
         return values
-    if (values[unknown] > _UNKNOWN + 1).any() and varied:
+    if large_ones_differ and (values > _UNKNOWN + 1).any():
         source.warn("values of 9999 or more are taken as gaps, as in GRAVSOFT; gaps=() keeps them")
-    return np.where(unknown, np.nan, values)
+    return np.where(is_large, np.nan, values)
 
 
-def read(source: Source) -> Stored:
-    grids, rest = list[Stored](), numbers_from(source, 0)
-    while rest.size or not grids:
-        grid, rest = _first_grid(source, rest)
-        grids.append(grid)
-    names = [f"value_{i + 1}" for i in range(len(grids))] if len(grids) > 1 else ["value"]
+def read(source: GridSource) -> Stored:
+    grids = _grids(source)
+    names = value_names(len(grids))
     if len(grids) == 1:
         source.check_sole(names[0])
-    chosen = source.choose(names) if len(grids) > 1 else 0
-    grid = grids[chosen]
-    values = _without_unknowns(source, grid.values(slice(None), slice(None)))
-    return Stored(grid.latitude, grid.longitude, in_memory(values), names[chosen])
+        chosen = 0
+    else:
+        chosen = source.choose(names)
+    values = grids[chosen].values(slice(None), slice(None))
+    values = _without_unknowns(source, values)
+    return replace(grids[chosen], values=in_memory(values), name=names[chosen])

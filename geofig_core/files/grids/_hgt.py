@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ._gdal import from_band, open_raster
-from ._source import Source
+from ._source import GridSource
 from ._stored import Stored
 
 _TILE = re.compile(r"[NS]\d\d[EW]\d\d\d", re.IGNORECASE)
@@ -13,7 +13,7 @@ _SIZES = {2 * 1201**2, 2 * 3601**2, 2 * 3601 * 1801}  # 3″, 1″, and 1″ by 
 
 
 @contextmanager
-def open_grid(source: Source) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[Stored]:
     tile = _TILE.search(source.name)
     if not tile:
         raise source.error(
@@ -21,7 +21,8 @@ def open_grid(source: Source) -> Iterator[Stored]:
             "as in N45E006.hgt"
         )
     with source.on_disk(f"{tile[0].upper()}.hgt") as path:
-        if (size := path.stat().st_size) not in _SIZES:
+        size = path.stat().st_size
+        if size not in _SIZES:
             cause = f"a tile of 1″ or 3″ has one of {sorted(_SIZES)} bytes, but there are {size}"
             raise source.error(f"{cause}: the file is cut short or damaged")
         with open_raster(source, path, "SRTMHGT") as dataset:

@@ -15,38 +15,46 @@ from .._values import number
 STORAGE = {"_FillValue", "missing_value", "nodata", "scale_factor", "add_offset", "_Unsigned"}
 """The attributes that say how values are stored, and mean nothing once they are unpacked."""
 
-_VALID = ("valid_range", "valid_min", "valid_max")
 
-
-def _numbers(attrs: Mapping, key: str, raw: Array) -> list[float]:
-    """An attribute's numbers, as a value of the type of `raw` would hold them."""
+def _numbers(attrs: Mapping, key: str, like: Array) -> list[float]:
+    """An attribute's numbers, as values of the type of `like` would hold them."""
     values = np.ravel(attrs.get(key, []))
     if values.dtype.kind not in "fiu":
-        values = np.array([v for text in values if (v := number(str(text))) is not None])
-    wraps = (raw.dtype.kind, values.dtype.kind, values.itemsize) == ("u", "i", raw.itemsize)
-    return (values.astype(raw.dtype) if wraps or raw.dtype.kind == "f" else values).tolist()
+        parsed = [number(str(text)) for text in values]
+        values = np.array([value for value in parsed if value is not None])
+    is_signed_twin = values.dtype.kind == "i" and values.itemsize == like.itemsize
+    if like.dtype.kind == "f" or (like.dtype.kind == "u" and is_signed_twin):
+        values = values.astype(like.dtype)
+    return values.tolist()
 
 
-def _invalid(raw: Array, values: Array, attrs: Mapping) -> Array:
-    both, low, high = (_numbers(attrs, key, raw) for key in _VALID)
-    limits = both or [*(low or [-np.inf]), *(high or [np.inf])]
+def _is_invalid(packed: Array, values: Array, attrs: Mapping) -> Array:
+    both = _numbers(attrs, "valid_range", packed)
+    low = _numbers(attrs, "valid_min", packed)
+    high = _numbers(attrs, "valid_max", packed)
+    limits = both or (low or [-np.inf]) + (high or [np.inf])
     # The range is meant for the packed integers, but some files give floats for the scaled ones.
-    scaled = raw.dtype.kind != "f" and any(isinstance(v, float) for v in both + low + high)
-    return beyond(values if scaled else raw, (min(limits), max(limits)))
+    has_floats = any(isinstance(limit, float) for limit in both + low + high)
+    if has_floats and packed.dtype.kind != "f":
+        return beyond(values, (min(limits), max(limits)))
+    return beyond(packed, (min(limits), max(limits)))
 
 
-def unpacked(raw: Array, attrs: Mapping) -> Array:
+def unpacked(packed: Array, attrs: Mapping) -> Array:
     """Scaled floats, with NaN for fill values and for what lies outside the valid range."""
-    never_written = [netCDF4.default_fillvals[raw.dtype.str[1:]]] if raw.itemsize > 1 else []
-    if raw.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
-        raw, never_written = raw.view(raw.dtype.str.replace("i", "u")), []
+    never_written = []
+    if packed.dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
+        packed = packed.view(packed.dtype.str.replace("i", "u"))
+    elif packed.itemsize > 1:
+        never_written = [netCDF4.default_fillvals[packed.dtype.str[1:]]]
     with np.errstate(invalid="ignore", over="ignore"):
-        values = raw.astype(float)
-        scale, offset = (_numbers(attrs, key, values) for key in ("scale_factor", "add_offset"))
-        values *= scale[0] if scale else 1
-        values += offset[0] if offset else 0
-        fills = _numbers(attrs, "_FillValue", raw) or never_written
-        fills += _numbers(attrs, "missing_value", raw) + _numbers(attrs, "nodata", raw)
-        gaps = np.isin(raw, fills)
-        values[gaps | _invalid(raw, values, attrs)] = np.nan
+        values = packed.astype(float)
+        scale, *_ = _numbers(attrs, "scale_factor", values) or [1]
+        offset, *_ = _numbers(attrs, "add_offset", values) or [0]
+        values *= scale
+        values += offset
+        fills = _numbers(attrs, "_FillValue", packed) or never_written
+        fills += _numbers(attrs, "missing_value", packed)
+        fills += _numbers(attrs, "nodata", packed)
+        values[np.isin(packed, fills) | _is_invalid(packed, values, attrs)] = np.nan
     return values

@@ -12,48 +12,63 @@ import numpy as np
 
 from ..._inputs.arrays import Array
 from .._values import number
-from ._source import Source
+from ._source import GridSource
+from ._stored import Shape
 
 
 def cells_of(line: str) -> list[str]:
+    """The cells between spaces, up to any comment."""
     return line.partition("#")[0].split()
 
 
-def _row(source: Source, text: str, line: int) -> Array:
+def _row(source: GridSource, text: str, line: int) -> Array:
     cells = cells_of(text)
     if "_" not in text:  # Python would read 1_0 as 10
         with suppress(ValueError):
             return np.array(cells, dtype=float)
-    row = [np.nan if cell.lower() == "nan" else number(cell) for cell in cells]
-    if None in row:
-        raise source.error(f"{cells[row.index(None)][:40]!r} is not a number", line)
-    return np.array(row, dtype=float)
+    values = []
+    for cell in cells:
+        value = np.nan if cell.lower() == "nan" else number(cell)
+        if value is None:
+            raise source.error(f"{cell[:40]!r} is not a number", line)
+        values.append(value)
+    return np.array(values, dtype=float)
 
 
-def numbers_from(source: Source, start: int) -> Array:
+def numbers_from(source: GridSource, start: int) -> Array:
     """Every number from the line with the index `start` to the end of the file."""
-    rows = [_row(source, text, i) for i, text in enumerate(source.lines[start:], start + 1)]
+    rows = [_row(source, text, line) for line, text in enumerate(source.lines[start:], start + 1)]
     return np.concatenate([[], *rows])
 
 
-def check_last_number(source: Source, lines: list[str], others: list[str]) -> None:
+def last_cell(line: str) -> str:
+    return re.split(r"[\s;,]", line)[-1]
+
+
+def _length_after_whole_part(cell: str) -> int:
+    return len(re.sub(r"^[-+]?\d*", "", cell))
+
+
+def check_last_number(source: GridSource, lines: list[str], others: list[str]) -> None:
     """Warn if a file stops, with no line end, at fewer decimals than most `others` have."""
-    last = re.split(r"[\s;,]", lines[-1])[-1]
-    if not others or (value := number(last)) is None or value in source.gaps:
+    last = last_cell(lines[-1])
+    value = number(last)
+    if not others or value is None or value in source.gaps:
         return
-    tails = [len(re.sub(r"^[-+]?\d*", "", cell)) for cell in (last, *others)]
-    usual, count = Counter(tails[1:]).most_common(1)[0]
-    if tails[0] < usual and count >= 0.75 * len(others):
+    [(usual, count)] = Counter(map(_length_after_whole_part, others)).most_common(1)
+    if _length_after_whole_part(last) < usual and count >= 0.75 * len(others):
         cause = f"the last number, {last}, is shorter than those before it; is the file cut short?"
         source.warn(cause, len(lines))
 
 
-def as_rows(source: Source, numbers: Array, rows: int, columns: int) -> Array:
+def as_rows(source: GridSource, numbers: Array, shape: Shape) -> Array:
     """Shape the numbers at the end of a file, if there are as many as its header promises."""
-    if numbers.size != rows * columns:
-        cause = f"the header promises {rows} by {columns} values, but there are {numbers.size}"
-        last = len(source.lines) - (not source.lines[-1])
-        raise source.error(f"{cause}: the file is cut short or damaged", last)
-    ending = [cell for line in source.lines[-9:] for cell in cells_of(line)]
-    check_last_number(source, source.lines, ending[-min(numbers.size, 9) : -1])
-    return numbers.reshape(rows, columns)
+    lines = source.lines
+    if numbers.size != shape.size:
+        promise = f"the header promises {shape.rows} by {shape.columns} values"
+        last_line = len(lines) if lines[-1] else len(lines) - 1
+        cause = f"{promise}, but there are {numbers.size}: the file is cut short or damaged"
+        raise source.error(cause, last_line)
+    ending = [cell for line in lines[-9:] for cell in cells_of(line)]
+    check_last_number(source, lines, ending[-min(numbers.size, 9) : -1])
+    return numbers.reshape(shape)

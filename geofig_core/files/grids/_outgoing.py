@@ -1,6 +1,7 @@
 """What the writers share: the grid under its standard names, and its place on the Earth."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -12,11 +13,18 @@ from ..._inputs.units import project_units
 from ...numerics.ellipsoid import WGS84, as_ellipsoid
 
 
-def labelled(grid: RegularGrid) -> xr.DataArray:
+class CoordinateSystem(NamedTuple):
+    wkt: str  # well-known text
+    semimajor_axis: float
+    inverse_flattening: float
+
+
+def with_standard_axes(grid: RegularGrid) -> xr.DataArray:
     """The grid as it was given, but with the dimensions latitude and longitude, in degrees."""
     given = grid.source.transpose(*grid.axes)
-    given = given.drop_vars([k for k in DIMS if k in given.coords and k not in grid.axes])
-    given = given.rename({old: new for old, new in zip(grid.axes, DIMS, strict=True) if old != new})
+    for own, standard in zip(grid.axes, DIMS, strict=True):
+        if own != standard:
+            given = given.drop_vars(standard, errors="ignore").rename({own: standard})
     return given.assign_coords(dict(zip(DIMS, grid.given_axes, strict=True)))
 
 
@@ -34,21 +42,23 @@ def western_edge(grid: RegularGrid) -> float:
     return west if -180 <= west < 360 else west % 360
 
 
-def coordinate_system(grid: RegularGrid) -> tuple[str, float, float]:
-    """Well-known text, the semimajor axis and the inverse flattening.
-
-    A grid knows at most its ellipsoid. It is labelled WGS 84 unless that is of another size.
-    """
-    shape = WGS84
+def coordinate_system(grid: RegularGrid) -> CoordinateSystem:
+    """A grid knows at most its ellipsoid. It is labelled WGS 84 unless that is of another size."""
+    ellipsoid = WGS84
     with suppress(ValueError):
-        shape = as_ellipsoid(str(grid.source.attrs.get("ellipsoid")))
-    name, datum, code = f"Unknown datum on {shape.name}", "unknown", ""
-    if shape.semimajor_axis == WGS84.semimajor_axis:
-        shape, name, datum, code = WGS84, "WGS 84", "WGS_1984", ',AUTHORITY["EPSG","4326"]'
-    axis, inverse = float(shape.semimajor_axis), round(1 / shape.flattening, 9)
-    text = (
-        f'GEOGCS["{name}",DATUM["{datum}",SPHEROID["{shape.name}",{axis},{inverse}]],'
+        ellipsoid = as_ellipsoid(str(grid.source.attrs.get("ellipsoid")))
+    if ellipsoid.semimajor_axis == WGS84.semimajor_axis:
+        ellipsoid = WGS84
+        opening = 'GEOGCS["WGS 84",DATUM["WGS_1984"'
+        authority = ',AUTHORITY["EPSG","4326"]'
+    else:
+        opening = f'GEOGCS["Unknown datum on {ellipsoid.name}",DATUM["unknown"'
+        authority = ""
+    semimajor_axis = float(ellipsoid.semimajor_axis)
+    inverse_flattening = round(1 / ellipsoid.flattening, 9)
+    wkt = (
+        f'{opening},SPHEROID["{ellipsoid.name}",{semimajor_axis},{inverse_flattening}]],'
         'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
-        f'AXIS["Latitude",NORTH],AXIS["Longitude",EAST]{code}]'
+        f'AXIS["Latitude",NORTH],AXIS["Longitude",EAST]{authority}]'
     )
-    return text, axis, inverse
+    return CoordinateSystem(wkt, semimajor_axis, inverse_flattening)

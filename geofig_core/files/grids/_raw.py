@@ -6,12 +6,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..._inputs.arrays import Array
-from ._source import Source
+from ._source import GridSource
 from ._stored import TRANSLATE, Shape, Window
 
 
 @contextmanager
-def open_rows(source: Source, header_bytes: int, dtype: str, shape: Shape) -> Iterator[Window]:
+def open_rows(source: GridSource, header_bytes: int, dtype: str, shape: Shape) -> Iterator[Window]:
     """Check the file's length, and yield a reader of its numbers as they are stored."""
     value_bytes = np.dtype(dtype).itemsize
     with source.on_disk() as path, path.open("rb") as file:
@@ -28,10 +28,10 @@ def open_rows(source: Source, header_bytes: int, dtype: str, shape: Shape) -> It
 
 
 def check_length(
-    source: Source, found: int, header_bytes: int, value_bytes: int, shape: Shape
+    source: GridSource, found: int, header_bytes: int, value_bytes: int, shape: Shape
 ) -> None:
     """Refuse a binary file whose length is not the one that its header implies."""
-    needed = header_bytes + value_bytes * shape.rows * shape.columns
+    needed = header_bytes + value_bytes * shape.size
     if found == needed:
         return
     cause = f"{shape.rows} by {shape.columns} nodes take {needed} bytes, but there are {found}"

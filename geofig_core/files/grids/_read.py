@@ -12,7 +12,7 @@ from .._messages import FilePath
 from .._values import converted
 from ._formats import Format, format_of
 from ._region import as_region, gather, select
-from ._source import Source
+from ._source import GridSource
 from ._stored import check_degrees
 
 
@@ -78,11 +78,11 @@ def read_grid(
     """
     gaps = np.ravel(gaps).tolist()
     limits = None if region is None else as_region(region)
-    source = Source(path, variable, longitude_first, columns, encoding, gaps, sheet)
-    form = format_of(source, format)
-    source = _without_idle_options(source, form)
-    with form.open(source) as stored:
-        if not form.has_choice:
+    source = GridSource(path, variable, longitude_first, columns, encoding, gaps, sheet)
+    file_format = format_of(source, format)
+    source = _without_idle_options(source, file_format)
+    with file_format.open(source) as stored:
+        if not file_format.may_hold_several:
             source.check_sole(stored.name)
         check_degrees(source, stored.latitude, stored.longitude)
         if stored.unmarked and not degrees:
@@ -93,28 +93,33 @@ def read_grid(
         north, east = select(source, stored, limits)
         values = gather(stored.values, north, east)
         layers = {
-            name: (DIMS, gather(window, north, east), attrs)
-            for name, (window, attrs) in stored.layers.items()
+            name: (DIMS, gather(layer.values, north, east), layer.attrs)
+            for name, layer in stored.layers.items()
         }
+
     if np.isinf(values).any():
         raise source.error("the grid holds an infinite value")
-    # A table's gaps are gone already: its reader must find them before it converts the unit.
-    gaps = () if form.name == "table" else gaps
+    if file_format.name == "table":
+        gaps = ()  # its reader has found them already, before it converted the unit
     values, units = converted(values, stored.units, gaps, str(path))
     grid = make_grid(values, north.nodes, east.nodes, stored.name, units).assign_coords(layers)
-    grid.attrs = ({"units": units} if units else {}) | stored.attrs
+    if not units:
+        del grid.attrs["units"]
+    grid.attrs.update(stored.attrs)
     return grid
 
 
-def _without_idle_options(source: Source, form: Format) -> Source:
+def _without_idle_options(source: GridSource, file_format: Format) -> GridSource:
     """Warn of each argument that does not apply to the format, and drop it."""
-    given = {
+    is_given = {
         "columns": source.columns is not None,
         "longitude_first": source.longitude_first,
         "encoding": source.encoding is not None,
         "sheet": source.sheet is not None,
     }
-    idle = [option for option in given if given[option] and option not in form.options.split()]
-    for option in idle:
-        source.warn(f"{option}= does not apply to the format {form.name!r}, and is passed over")
-    return replace(source, **dict.fromkeys(idle)) if idle else source  # type: ignore[arg-type]
+    for option in is_given:
+        if is_given[option] and option not in file_format.options:
+            cause = f"{option}= does not apply to the format {file_format.name!r}"
+            source.warn(f"{cause}, and is passed over")
+            source = replace(source, **{option: None})  # type: ignore[arg-type]
+    return source

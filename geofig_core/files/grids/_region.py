@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inputs.arrays import Array, as_numbers
-from ._source import Source
+from ._source import GridSource
 from ._stored import MAX_NODES, Stored, Window, unwrapped
 
 _ON_NODE = 1e-9  # degrees
@@ -27,22 +27,25 @@ class Axis(NamedTuple):
     nodes: Array
     places: Array
 
+    @property
+    def step(self) -> float:
+        if self.nodes.size < 2:
+            return 0.0
+        return float(np.median(np.diff(self.nodes)))
+
     def covering(self, low: float, high: float) -> "Axis":
         """From the last node at or below `low` to the first at or above `high`; at least two."""
         first = int(np.searchsorted(self.nodes, low + _ON_NODE)) - 1
         first = max(min(first, self.nodes.size - 2), 0)
-        last = max(int(np.searchsorted(self.nodes, high - _ON_NODE)), first + 1)
+        last = int(np.searchsorted(self.nodes, high - _ON_NODE))
+        last = max(last, first + 1)
         return Axis(self.nodes[first : last + 1], self.places[first : last + 1])
-
-    @property
-    def step(self) -> float:
-        return float(np.median(np.diff(self.nodes))) if self.nodes.size > 1 else 0.0
 
     def meets(self, low: float, high: float) -> bool:
         """Whether any cell reaches into a range."""
         return self.nodes[0] - self.step / 2 <= high and low <= self.nodes[-1] + self.step / 2
 
-    def holds(self, low: float, high: float) -> bool:
+    def fills(self, low: float, high: float) -> bool:
         """Whether the cells fill a range."""
         margin = 0.51 * self.step
         return self.nodes[0] - margin <= low and high <= self.nodes[-1] + margin
@@ -51,17 +54,20 @@ class Axis(NamedTuple):
 def as_region(region: Sequence[float]) -> Region:
     """Check the argument. An east below the west means that the region crosses 0° or 180°."""
     limits = as_numbers(region, "region")
-    if limits.shape != (4,) or not (
-        (np.abs(limits[:2]) <= 720).all() and -90 <= limits[2] <= limits[3] <= 90
-    ):
-        raise ValueError(
-            "region must be (west, east, south, north) in degrees, with "
-            f"-90 ≤ south ≤ north ≤ 90, got {region!r}"
-        )
+    refusal = ValueError(
+        "region must be (west, east, south, north) in degrees, with "
+        f"-90 ≤ south ≤ north ≤ 90, got {region!r}"
+    )
+    if limits.shape != (4,):
+        raise refusal
     west, east, south, north = limits.tolist()
+    if not (abs(west) <= 720 and abs(east) <= 720 and -90 <= south <= north <= 90):
+        raise refusal
     if east < west:
-        west -= 360 * (west >= 180)
-        east = west + ((east - west) % 360 or 360)
+        if west >= 180:
+            west -= 360
+        width = (east - west) % 360 or 360
+        east = west + width
     return Region(west, min(east, west + 360), south, north)
 
 
@@ -70,34 +76,41 @@ def _rising(nodes: Array) -> Axis:
     return Axis(nodes[places], places)
 
 
-def _columns(axis: Axis, west: float, east: float) -> tuple[Axis | None, bool]:
-    """The columns in the region's own longitudes, if there are any, and whether they fill it."""
-    if np.ptp(axis.nodes) + 1.5 * axis.step > 360:  # global: lay it out three times over
-        once = axis.nodes < axis.nodes[0] + 360 - axis.step / 2
-        turns = (west - axis.nodes[0]) // 360 + np.arange(3)[:, None]
-        nodes = (axis.nodes[once] + 360 * turns).ravel()
-        return Axis(nodes, np.tile(axis.places[once], 3)).covering(west, east), True
-    turned = [Axis(axis.nodes + 360 * turn, axis.places) for turn in range(-5, 6)]
-    met = [candidate for candidate in turned if candidate.meets(west, east)]
-    if len(met) != 1:  # a region may take in both ends of a grid; what lies between comes too
-        return axis if met else None, east - west == 360
-    return met[0].covering(west, east), east - west == 360 or met[0].holds(west, east)
+def _placements(columns: Axis, region: Region) -> list[Axis]:
+    """The columns, turned by whole circles to wherever they meet the region."""
+    is_global = np.ptp(columns.nodes) + 1.5 * columns.step > 360
+    if is_global:  # lay it out three times over, so that it has no seam in the region
+        once = columns.nodes < columns.nodes[0] + 360 - columns.step / 2
+        turns = (region.west - columns.nodes[0]) // 360 + np.arange(3)
+        nodes = columns.nodes[once] + 360 * turns[:, None]
+        return [Axis(nodes.ravel(), np.tile(columns.places[once], 3))]
+    turned = [Axis(columns.nodes + 360 * turn, columns.places) for turn in range(-5, 6)]
+    return [axis for axis in turned if axis.meets(region.west, region.east)]
 
 
-def _within(source: Source, rows: Axis, columns: Axis, region: Region) -> tuple[Axis, Axis]:
-    limits = (*columns.nodes[[0, -1]], *rows.nodes[[0, -1]])
-    extent = "the grid's west, east, south and north are {:g}, {:g}, {:g} and {:g}°".format(*limits)
-    found, filled = _columns(columns, region.west, region.east)
-    if found is None or not rows.meets(region.south, region.north):
+def _within(source: GridSource, rows: Axis, columns: Axis, region: Region) -> tuple[Axis, Axis]:
+    """The rows and the columns that cover a region, in the region's own longitudes."""
+    extent = (
+        f"the grid's west, east, south and north are {columns.nodes[0]:g}, {columns.nodes[-1]:g}, "
+        f"{rows.nodes[0]:g} and {rows.nodes[-1]:g}°"
+    )
+    placements = _placements(columns, region)
+    if not placements or not rows.meets(region.south, region.north):
         raise source.error(f"the region {tuple(region)} lies outside it: {extent}")
-    if not (filled and rows.holds(region.south, region.north)):
+    fills_width = region.east - region.west == 360  # a whole circle asks for whatever there is
+    # A region may take in both ends of a grid; then what lies between them comes too.
+    if len(placements) == 1:
+        fills_width = fills_width or placements[0].fills(region.west, region.east)
+        columns = placements[0].covering(region.west, region.east)
+    if not fills_width or not rows.fills(region.south, region.north):
         source.warn(f"only a part of the region {tuple(region)} is read: {extent}")
-    return rows.covering(region.south, region.north), found
+    return rows.covering(region.south, region.north), columns
 
 
-def select(source: Source, stored: Stored, region: Region | None) -> tuple[Axis, Axis]:
+def select(source: GridSource, stored: Stored, region: Region | None) -> tuple[Axis, Axis]:
     """The rows and the columns to read, from south to north and from west to east."""
-    rows, columns = _rising(stored.latitude.clip(-90, 90)), _rising(unwrapped(stored.longitude))
+    rows = _rising(stored.latitude.clip(-90, 90))
+    columns = _rising(unwrapped(stored.longitude))
     if region:
         rows, columns = _within(source, rows, columns, region)
     if rows.nodes.size * columns.nodes.size > MAX_NODES:
@@ -116,4 +129,6 @@ def gather(window: Window, rows: Axis, columns: Axis) -> Array:
     parts = [window(band, slice(int(run[0]), int(run[-1]) + 1)) for run in runs]
     values = parts[0] if len(parts) == 1 else np.hstack(parts)
     del parts  # so that no more than two copies are held
-    return values[np.ix_(rows.places - band.start, np.searchsorted(needed, columns.places))]
+    row_in_values = rows.places - band.start
+    column_in_values = np.searchsorted(needed, columns.places)
+    return values[np.ix_(row_in_values, column_in_values)]

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ..._inputs.caution import warn
-from .._messages import FilePath, file_error
+from .._messages import FilePath, file_error, file_warning
 from .._text import read_lines
 from .._unpacking import open_bytes, unpacked_name
 
@@ -19,7 +18,7 @@ MAX_UNPACKED = 2**35
 
 
 @dataclass(frozen=True)
-class Source:
+class GridSource:
     """The arguments of `read_grid` that a format's reader may need."""
 
     path: FilePath
@@ -34,7 +33,7 @@ class Source:
         return file_error(self.path, cause, line)
 
     def warn(self, cause: str, line: int | None = None) -> None:
-        warn(str(self.error(cause, line)))
+        file_warning(self.path, cause, line)
 
     @cached_property
     def name(self) -> str:
@@ -61,25 +60,31 @@ class Source:
     @cached_property
     def lines(self) -> list[str]:
         """The lines of a format whose keywords are ASCII, so that prose may be in any code page."""
+        return read_lines(self.path, self.encoding or self._likely_encoding())
+
+    def _likely_encoding(self) -> str:
+        """UTF-8 if the first bytes show it; else Latin-1, in which any byte can be read."""
         try:
-            plain = codecs.getincrementaldecoder("utf-8")().decode(self.head).isascii()
+            text = codecs.getincrementaldecoder("utf-8")().decode(self.head)
         except UnicodeDecodeError:
-            plain = True
-        return read_lines(self.path, self.encoding or ("latin-1" if plain else "utf-8"))
+            return "latin-1"
+        return "latin-1" if text.isascii() else "utf-8"
 
     @contextmanager
     def on_disk(self, name: str | None = None) -> Iterator[Path]:
         """The file itself, or a temporary copy if it is packed or must bear another `name`."""
         path = Path(self.path).expanduser().absolute()
         with path.open("rb") as file:
-            packed = file.read(HEAD_BYTES) != self.head
-        if not packed and (name or path.name).lower() == path.name.lower():
+            is_packed = file.read(HEAD_BYTES) != self.head
+        needs_renaming = name is not None and name.lower() != path.name.lower()
+        if not is_packed and not needs_renaming:
             yield path
             return
         with tempfile.TemporaryDirectory(prefix="geofig-") as folder:
             copy = Path(folder, name or "grid")
             with open_bytes(path) as file, copy.open("wb") as target:
-                while target.write(file.read(2**20)):
+                while block := file.read(2**20):
+                    target.write(block)
                     if target.tell() > MAX_UNPACKED:
                         raise self.error(f"it holds over {MAX_UNPACKED:,} bytes; unpack it first")
             yield copy

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ..._inputs.arrays import Array
-from ._source import Source
+from ._source import GridSource
 
 MAX_NODES = 10**9
 """The most that is read at once: four times the nodes of a global grid of one minute."""
@@ -17,8 +17,8 @@ MAX_AXIS = 10**7
 Window: TypeAlias = Callable[[slice, slice], Array]
 """Reads a range of rows and of columns, counted as in the file."""
 
-# Without -novshift, gdalwarp turns heights above sea level into heights above the ellipsoid.
 TRANSLATE = "convert it with `gdal_translate IN OUT.tif`"
+# Without -novshift, gdalwarp turns heights above sea level into heights above the ellipsoid.
 WARP = "gdalwarp -novshift -t_srs EPSG:4326 -r bilinear -ot Float64 -dstnodata nan IN OUT.tif"
 REPROJECT = (
     f"projected grids must be resampled first, as with `{WARP}` "
@@ -29,6 +29,17 @@ REPROJECT = (
 class Shape(NamedTuple):
     rows: int
     columns: int
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.columns
+
+
+class Layer(NamedTuple):
+    """A further coordinate that has a value at every node, such as `sigma`."""
+
+    values: Window
+    attrs: dict[str, Any]
 
 
 @dataclass
@@ -41,7 +52,7 @@ class Stored:
     name: str = "value"
     units: str = ""
     attrs: dict[str, Any] = field(default_factory=dict)
-    layers: dict[str, tuple[Window, dict]] = field(default_factory=dict)  # further coordinates
+    layers: dict[str, Layer] = field(default_factory=dict)
     unmarked: bool = False  # the format could say that x and y are degrees, and this file does not
 
 
@@ -51,29 +62,37 @@ def in_memory(values: Array) -> Window:
 
 def unit_keys(attributes: Mapping) -> list[str]:
     """The keys that state a unit, however they are spelled, with CF's own `units` first."""
-    return sorted((k for k in attributes if str(k).lower() in ("unit", "units")), reverse=True)
+    keys = [key for key in attributes if str(key).lower() in ("unit", "units")]
+    return sorted(keys, reverse=True)
 
 
 def unit_among(attributes: Mapping) -> str:
     """The unit in a file's attributes or tags."""
-    return next((str(attributes[key]) for key in unit_keys(attributes) if attributes[key]), "")
+    for key in unit_keys(attributes):
+        if attributes[key]:
+            return str(attributes[key])
+    return ""
 
 
 def spaced(first: float, step: float, count: int) -> Array:
     """Even nodes, without the rounding error that would make 48 into 47.999999999999993."""
     nodes = first + step * np.arange(count)
-    return np.where(np.abs(nodes - nodes.round(8)) < 1e-11, nodes.round(8), nodes)
+    rounded = nodes.round(8)
+    return np.where(np.abs(nodes - rounded) < 1e-11, rounded, nodes)
 
 
-def counts(source: Source, rows: float, columns: float, line: int | None = None) -> Shape:
+def checked_shape(
+    source: GridSource, rows: float, columns: float, line: int | None = None
+) -> Shape:
     """Check a header's numbers of rows and columns, before anything is allocated for them."""
-    if not (1 <= rows <= MAX_AXIS and 1 <= columns <= MAX_AXIS) or rows % 1 or columns % 1:
+    if not all(1 <= count <= MAX_AXIS and count % 1 == 0 for count in (rows, columns)):
         cause = f"the grid claims {rows:g} by {columns:g} nodes"
         raise source.error(f"{cause}; the limit is a whole number from 1 to {MAX_AXIS:,}", line)
     return Shape(int(rows), int(columns))
 
 
-def check_degrees(source: Source, latitude: Array, longitude: Array) -> None:
+def check_degrees(source: GridSource, latitude: Array, longitude: Array) -> None:
+    """Refuse coordinates that are too large for degrees."""
     if not ((np.abs(latitude) <= 90.001).all() and (np.abs(longitude) <= 720).all()):
         raise source.error(
             f"latitudes {np.min(latitude):g} to {np.max(latitude):g} and longitudes "
@@ -82,12 +101,23 @@ def check_degrees(source: Source, latitude: Array, longitude: Array) -> None:
         )
 
 
+def lower_median(values: Array) -> float:
+    """A middle value that is one of the values, as the usual step of an axis must be."""
+    return np.sort(values)[(values.size - 1) // 2]
+
+
 def unwrapped(longitude: Array) -> Array:
     """Longitudes without the jump that a region has where it crosses 0° or 180°."""
     nodes = np.unique(longitude)
     steps = np.diff(nodes)
-    usual = np.sort(steps)[(steps.size - 1) // 2] if steps.size > 1 else 0
-    if steps.max(initial=0) <= 2.5 * max(360 - np.ptp(nodes), usual) or not steps.size:
+    if not steps.size:
+        return longitude
+    usual_step = lower_median(steps) if steps.size > 1 else 0
+    step_over_seam = 360 - np.ptp(nodes)
+    if steps.max() <= 2.5 * max(step_over_seam, usual_step):
         return longitude
     west = nodes[steps.argmax() + 1]
-    return np.where(longitude < west, longitude + 360, longitude) - (360 if west > 180 else 0)
+    rising = np.where(longitude < west, longitude + 360, longitude)
+    if west > 180:
+        return rising - 360
+    return rising

@@ -14,33 +14,67 @@ from .._values import number
 
 Epoch: TypeAlias = float | str | date | np.datetime64
 
-# What follows the standard deviations in each kind of row, in the versions 1.0 and 2.0.
+
+class _Tail(NamedTuple):
+    """What follows the standard deviations in a row, in each version of the format."""
+
+    without_spans: tuple[str, ...]  # 1.0
+    with_spans: tuple[str, ...]  # 2.0
+
+
 TAILS = {
-    "gfct": ("t0", "t0 t1"),
-    "trnd": ("", "t0 t1"),
-    "dot": ("", "t0 t1"),
-    "acos": ("period", "t0 t1 period"),
-    "asin": ("period", "t0 t1 period"),
+    "gfct": _Tail(("t0",), ("t0", "t1")),
+    "trnd": _Tail((), ("t0", "t1")),
+    "dot": _Tail((), ("t0", "t1")),
+    "acos": _Tail(("period",), ("t0", "t1", "period")),
+    "asin": _Tail(("period",), ("t0", "t1", "period")),
 }
 
 
-class Term(NamedTuple):
-    """One row. Times are decimal years; `start` is None where the gfct row's t0 applies."""
+class Row(NamedTuple):
+    """The coefficients of one degree and order, and the line that gives them."""
 
     line: int
-    key: str
     n: int
     m: int
-    value: complex  # C + iS
-    start: float | None
+    c: float
+    s: float
+
+
+class Term(NamedTuple):
+    """A row that varies with time. Times are in decimal years."""
+
+    key: str
+    row: Row
+    start: float | None  # None where the gfct row's t0 applies
     end: float | None
     period: float
+
+    @property
+    def harmonic(self) -> tuple[int, int]:
+        return self.row.n, self.row.m
+
+    def applies(self, year: float | None) -> bool:
+        if year is None or self.start is None or self.end is None:
+            return True
+        return self.start <= year < self.end
+
+    def weight(self, elapsed: float) -> float:
+        """What the row's coefficients are multiplied by, so many years after t0."""
+        if self.key == "gfct":
+            return 1
+        if self.key == "acos":
+            return math.cos(math.tau * elapsed / self.period)
+        if self.key == "asin":
+            return math.sin(math.tau * elapsed / self.period)
+        return elapsed
 
 
 def _year(moment: datetime) -> float:
     """Count in calendar years: only so do the pieces of EIGEN-6S4 join up."""
     days = (moment.replace(tzinfo=None) - datetime(moment.year, 1, 1)) / timedelta(days=1)
-    return moment.year + days / (365 + calendar.isleap(moment.year))
+    days_in_year = 366 if calendar.isleap(moment.year) else 365
+    return moment.year + days / days_in_year
 
 
 @lru_cache(1024)
@@ -70,46 +104,66 @@ def decimal_year(epoch: Epoch) -> float:
     return year
 
 
-def parse_term(line: int, cells: list[str], row: tuple, spans: bool) -> Term:
-    """Complete a `row` of n, m, C and S from the cells of its line, or raise ValueError."""
+def parse_term(row: Row, cells: list[str], has_spans: bool) -> Term:
+    """Complete a row from the last cells of its line, or raise ValueError."""
     key = cells[0].lower()
-    names = TAILS[key][spans].split()
+    names = TAILS[key].with_spans if has_spans else TAILS[key].without_spans
     while number(cells[-1]) is None:  # a comment
         cells = cells[:-1]
-    if len(cells) - len(names) not in (5, 7, 9):
+    before_tail = len(cells) - len(names)
+    if before_tail not in (5, 7, 9):  # with no, one or two pairs of standard deviations
+        version = "icgem2.0" if has_spans else "icgem1.0"
         layout = " ".join([key, "n m C S [sigmas]", *names])
-        raise ValueError(f"a row of icgem{1 + spans}.0 is '{layout}', not {len(cells)} cells")
-    tail = dict(zip(reversed(names), reversed(cells), strict=False))
-    start, end = (_stamp(tail[name]) if name in tail else None for name in ("t0", "t1"))
-    period = number(tail.get("period", "1")) or 0
-    if period <= 0:
+        raise ValueError(f"a row of {version} is '{layout}', not {len(cells)} cells")
+    tail = dict(zip(names, cells[before_tail:], strict=True))
+    times = {name: _stamp(tail[name]) for name in ("t0", "t1") if name in tail}
+    period = number(tail.get("period", "1"))
+    if period is None or period <= 0:
         raise ValueError(f"the period {tail['period']} is not a positive number of years")
-    return Term(line, key, row[0], row[1], complex(*row[2:]), start, end, period)
+    return Term(key, row, times.get("t0"), times.get("t1"), period)
 
 
-def at_epoch(path: FilePath, terms: list[Term], year: float | None) -> list[tuple]:
-    """Rows of line, n, m, C and S at `year`, or at each coefficient's own t0 if that is None."""
-    spans = [(t.start, t.end) for t in terms if t.start and t.end]
-    extent = f"{min(spans)[0]:g} to {max(end for _, end in spans):g}" if spans else ""
-    if year is None and len({start for start, _ in spans}) > 1:
-        raise file_error(
-            path, f"the model changes in time spans from {extent}; choose one with epoch="
-        )
-    valid = [t for t in terms if not (year and t.start and t.end) or t.start <= year < t.end]
-    starts = {(t.n, t.m): t.start for t in valid if t.key == "gfct"}
+def _applying(path: FilePath, terms: list[Term], year: float | None) -> list[Term]:
+    """The terms whose span holds the year. Each degree and order needs a gfct row among them."""
+    starts = {term.start for term in terms if term.start and term.end}
+    ends = {term.end for term in terms if term.end}
+    extent = f"{min(starts):g} to {max(ends):g}" if starts else ""
+    if year is None and len(starts) > 1:
+        cause = f"the model changes in time spans from {extent}; choose one with epoch="
+        raise file_error(path, cause)
+    applying = [term for term in terms if term.applies(year)]
+    with_constant = {term.harmonic for term in applying if term.key == "gfct"}
     for term in terms:
-        if (term.n, term.m) not in starts:
-            cause = f"no gfct row gives degree {term.n}, order {term.m}"
-            cause += f" at the epoch {year:g}; the spans cover {extent}" if spans and year else ""
-            raise file_error(path, cause, term.line)
-    sums: dict[tuple[int, int], tuple[int, complex]] = {}
+        if term.harmonic not in with_constant:
+            cause = f"no gfct row gives degree {term.row.n}, order {term.row.m}"
+            if year and extent:
+                cause += f" at the epoch {year:g}; the spans cover {extent}"
+            raise file_error(path, cause, term.row.line)
+    return applying
+
+
+def _refuse_doubled(path: FilePath, terms: list[Term]) -> None:
     seen = set()
-    for line, key, n, m, value, start, _, period in valid:
-        if (kind := (key.replace("dot", "trnd"), n, m, period)) in seen:
-            raise file_error(path, f"a second {key} row applies to degree {n}, order {m}", line)
+    for term in terms:
+        kind = term.key.replace("dot", "trnd"), term.harmonic, term.period
+        if kind in seen:
+            cause = f"a second {term.key} row applies to degree {term.row.n}, order {term.row.m}"
+            raise file_error(path, cause, term.row.line)
         seen.add(kind)
-        elapsed = year - (start or starts[n, m] or year) if year else 0.0
-        phase = math.tau * elapsed / period
-        weight = {"gfct": 1, "acos": math.cos(phase), "asin": math.sin(phase)}.get(key, elapsed)
-        sums[n, m] = line, sums.get((n, m), (0, 0))[1] + weight * value
-    return [(line, n, m, value.real, value.imag) for (n, m), (line, value) in sums.items()]
+
+
+def at_epoch(path: FilePath, terms: list[Term], year: float | None) -> list[Row]:
+    """The sums of the terms at `year`, or at each coefficient's own t0 if that is None."""
+    terms = _applying(path, terms, year)
+    _refuse_doubled(path, terms)
+    reference_epochs = {term.harmonic: term.start for term in terms if term.key == "gfct"}
+    sums: dict[tuple[int, int], Row] = {}
+    for term in terms:
+        start = term.start or reference_epochs[term.harmonic]
+        elapsed = year - start if year and start else 0.0
+        weight = term.weight(elapsed)
+        so_far = sums.get(term.harmonic, term.row._replace(c=0, s=0))
+        c = so_far.c + weight * term.row.c
+        s = so_far.s + weight * term.row.s
+        sums[term.harmonic] = term.row._replace(c=c, s=s)
+    return list(sums.values())

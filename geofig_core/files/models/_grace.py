@@ -5,44 +5,64 @@ rules then does no harm.
 """
 
 import re
+from typing import NamedTuple
 
+from .._messages import Entry
 from ._header import Entries
 
 ROW_KEYS = ("grcof2", "grcoef")
 
-_PLAIN = {"degree": "max_degree", "normalization": "norm", "permanent_tide_flag": "tide_system"}
-_NESTED = {"earth_gravity_param": "gravity_constant", "mean_equator_radius": "radius"}
+# ICGEM's keywords for those of the YAML. A constant may be a block with a value and units.
+_CONSTANTS = {"earth_gravity_param": "gravity_constant", "mean_equator_radius": "radius"}
+_KEYWORDS = {
+    "degree": "max_degree",
+    "normalization": "norm",
+    "permanent_tide_flag": "tide_system",
+    **_CONSTANTS,
+}
+
+
+class _Block(NamedTuple):
+    indent: int
+    key: str
 
 
 def _yaml(lines: list[str]) -> Entries:
     found: Entries = {}
-    parents: list[tuple[int, str]] = []  # the indentation and key of each enclosing block
     units: dict[str, str] = {}
-    for i, line in enumerate(lines, 1):
-        if not (match := re.match(r"(\s*)([\w-]+)\s*:(.*)", line)):
+    enclosing: list[_Block] = []
+    for line, text in enumerate(lines, 1):
+        match = re.match(r"(?P<indent>\s*)(?P<key>[\w-]+)\s*:(?P<value>.*)", text)
+        if not match:
             continue
-        depth, key, value = len(match[1]), match[2].lower(), match[3].strip().strip("\"'")
-        parents = [parent for parent in parents if parent[0] < depth]
-        owner = _NESTED.get(parents[-1][1]) if parents else None
-        parents.append((depth, key))
-        if owner and key == "units":
-            units[owner] = value
-        elif value and (name := owner if key == "value" else (_PLAIN | _NESTED).get(key)):
-            found[name] = value, i
-    return {key: (f"{text} {units.get(key, '')}".strip(), i) for key, (text, i) in found.items()}
+        block = _Block(len(match["indent"]), match["key"].lower())
+        value = match["value"].strip().strip("\"'")
+        enclosing = [outer for outer in enclosing if outer.indent < block.indent]
+        constant = _CONSTANTS.get(enclosing[-1].key) if enclosing else None
+        enclosing.append(block)
+        if constant and block.key == "units":
+            units[constant] = value
+        elif constant and block.key == "value" and value:
+            found[constant] = Entry(value, line)
+        elif block.key in _KEYWORDS and value:
+            found[_KEYWORDS[block.key]] = Entry(value, line)
+    for key in units.keys() & found.keys():
+        found[key] = found[key]._replace(text=f"{found[key].text} {units[key]}".strip())
+    return found
 
 
 def _records(lines: list[str]) -> Entries:
     """`EARTH GM radius`, and `SHM degree order scale`, followed by the norm and the tide."""
     found: Entries = {}
-    for i, line in enumerate(lines, 1):
-        if match := re.match(r"EARTH\s+(\S+)\s+(\S+)", line):
-            found |= {"gravity_constant": (match[1], i), "radius": (match[2], i)}
-        elif match := re.match(r"SHM\s+(\d+)\s+\d+(.*)", line):
-            found["max_degree"] = match[1], i
-            if "unnormali" in line.lower():
-                found["norm"] = "unnormalized", i
-            found["tide_system"] = match[2], i
+    for line, text in enumerate(lines, 1):
+        if earth := re.match(r"EARTH\s+(?P<gm>\S+)\s+(?P<radius>\S+)", text):
+            found["gravity_constant"] = Entry(earth["gm"], line)
+            found["radius"] = Entry(earth["radius"], line)
+        elif model := re.match(r"SHM\s+(?P<degree>\d+)\s+\d+(?P<rest>.*)", text):
+            found["max_degree"] = Entry(model["degree"], line)
+            found["tide_system"] = Entry(model["rest"], line)
+            if "unnormali" in text.lower():
+                found["norm"] = Entry("unnormalized", line)
     return found
 
 
@@ -50,5 +70,7 @@ def entries(lines: list[str]) -> Entries:
     """The header's values under ICGEM's keywords."""
     found = _records(lines) | _yaml(lines)
     # "Inclusive" of the permanent tide does not say whether its direct part is meant too.
-    text, line = found.pop("tide_system", ("", 0))
-    return found | ({"tide_system": ("tide_free", line)} if "exclusive" in text.lower() else {})
+    tide = found.pop("tide_system", None)
+    if tide and "exclusive" in tide.text.lower():
+        found["tide_system"] = Entry("tide_free", tide.line)
+    return found

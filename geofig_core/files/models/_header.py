@@ -5,18 +5,32 @@ from dataclasses import dataclass
 
 from ..._inputs.caution import warn
 from ...numerics._model import TIDE_IN_C20
-from .._messages import FilePath, file_error
+from .._messages import Entry, FilePath, file_error
 from .._values import number
 
-Entries = dict[str, tuple[str, int]]
-"""Each keyword's value and line."""
+Entries = dict[str, Entry]
 
 _POWERS_OF_LENGTH = {"gravity_constant": 3, "radius": 1}
 _NO_TIDE_SYSTEM = re.compile("unknown|not.*|none|na|un(defined|specified)|")
 
 
 def _letters(text: str) -> str:
+    """A keyword's value without its case, spaces and spelling: `Zero Tide` is `zero_tide`."""
     return re.sub("[^a-z]", "", text.lower()).replace("ised", "ized")
+
+
+def _is_valid(key: str, value: float) -> bool:
+    if key == "max_degree":
+        return value >= 0 and value % 1 == 0
+    return value > 0
+
+
+def _tide_systems_in(letters: str) -> list[str]:
+    """The system that a value begins with; or else all that it holds, or is one word of."""
+    leading = [name for name in TIDE_IN_C20 if letters.startswith(_letters(name))]
+    if leading:
+        return leading
+    return [name for name in TIDE_IN_C20 if _letters(name) in letters or letters in name.split("_")]
 
 
 @dataclass(frozen=True)
@@ -25,23 +39,27 @@ class Header:
     entries: Entries
 
     def text(self, key: str) -> str:
-        return self.entries.get(key, ("", 0))[0]
+        if key not in self.entries:
+            return ""
+        return self.entries[key].text
 
     def error(self, key: str, cause: str) -> ValueError:
-        return file_error(self.path, cause, self.entries[key][1])
+        return file_error(self.path, cause, self.entries[key].line)
 
     def constant(self, key: str) -> float | None:
         """GM, the radius or the degree. A value followed by a unit in km is converted."""
         if key not in self.entries:
             return None
-        first, unit, *_ = [*self.text(key).split(), "", ""]
+        first, *following = self.text(key).split()
         value = number(first)
-        if value is None or value < 0 or (value % 1 if key == "max_degree" else not value):
+        if value is None or not _is_valid(key, value):
             raise self.error(key, f"{self.text(key)!r} is not a valid {key}")
-        in_km = re.match(r"[\[(]?(km|kilomet)", unit.lower())
-        return value * 1000 ** _POWERS_OF_LENGTH.get(key, 0) if in_km else value
+        if following and re.match(r"[\[(]?(km|kilomet)", following[0].lower()):
+            return value * 1000 ** _POWERS_OF_LENGTH.get(key, 0)
+        return value
 
     def choice(self, key: str, known: list[str]) -> str | None:
+        """The first of the `known` values that a keyword's own begins with."""
         if key not in self.entries:
             return None
         for choice in known:
@@ -52,9 +70,7 @@ class Header:
     def tide_system(self, assumed: str) -> str:
         """The stated system, or else the `assumed` one."""
         text = _letters(self.text("tide_system"))
-        named = [name for name in TIDE_IN_C20 if text.startswith(_letters(name))] or [
-            name for name in TIDE_IN_C20 if _letters(name) in text or text in name.split("_")
-        ]
+        named = _tide_systems_in(text)
         if len(named) == 1 and not text.startswith("no"):
             return named[0]
         if assumed == "unknown" and not _NO_TIDE_SYSTEM.fullmatch(text):

@@ -6,18 +6,17 @@ from itertools import chain
 from numbers import Integral
 
 import numpy as np
-from scipy.special import gammaln
 
-from ..._inputs.arrays import Array
 from ...numerics._model import GravityModel
 from ...numerics.ellipsoid import GRS80
 from .._messages import FilePath, file_error
 from .._text import stream_lines
 from .._unpacking import unpacked_name
 from . import _grace, _icgem
-from ._coefficients import LOOKS_LIKE_ROW, as_arrays, read_rows
+from ._coefficients import as_arrays, normalize
 from ._epochs import Epoch, decimal_year
 from ._header import Header
+from ._rows import LOOKS_LIKE_ROW, Request, read_rows
 
 MAX_DEGREE = 21_600
 """Half a minute of arc, and about four times the degree of XGM2019e."""
@@ -75,76 +74,84 @@ def read_model(
         raise ValueError(f"max_degree must be a whole number, 0 or more, got {max_degree!r}")
     year = None if epoch is None else decimal_year(epoch)
     with closing(stream_lines(path)) as blocks:
-        lines = next(blocks, [])
-        header, start = _header(path, lines, year)
+        first_block = next(blocks, [])
+        header, start = _header(path, first_block, year)
         gm, radius = _size(header, gm, radius)
-        stated = header.constant("max_degree")
-        if stated is not None and stated > MAX_DEGREE:
-            cause = f"max_degree {stated:.0f} is above the limit of {MAX_DEGREE}"
-            raise header.error("max_degree", cause)
+        stated_degree = _stated_degree(header)
         header.choice("product_type", ["gravity_field"])
         norm = header.choice("norm", ["fully_normalized", "unnormalized", "normalized"])
-        limit = MAX_DEGREE if stated is None else int(stated)
-        wanted = limit if max_degree is None else min(limit, max_degree)
-        spans = header.text("format").lower().startswith("icgem2")
-        rows, reached, last = read_rows(
-            path, chain([lines[start:]], blocks), start, limit, wanted, spans, year
-        )
-    limit = reached if stated is None else limit
-    c, s = as_arrays(path, rows, min(wanted, limit), limit, last)
+
+        allowed = MAX_DEGREE if stated_degree is None else stated_degree
+        wanted = allowed if max_degree is None else min(allowed, max_degree)
+        has_spans = header.text("format").lower().startswith("icgem2")
+        request = Request(allowed, wanted, has_spans, year)
+        found = read_rows(path, chain([first_block[start:]], blocks), start + 1, request)
+
+    file_degree = found.highest_degree if stated_degree is None else stated_degree
+    c, s = as_arrays(path, found, min(wanted, file_degree), file_degree)
     if norm == "unnormalized":
-        _normalize(path, c, s)
+        normalize(path, c, s)
     name = header.text("modelname") or unpacked_name(path).split(".")[0]
     model = GravityModel(gm, radius, c, s, header.tide_system(assume_tide_system), name)
-    if tide_system is not None and model.tide_system == "unknown":
+    if tide_system is None:
+        return model
+    if model.tide_system == "unknown":
         raise file_error(path, "it states no tide system to convert from; pass assume_tide_system=")
-    return model if tide_system is None else model.to_tide_system(tide_system)
+    return model.to_tide_system(tide_system)
 
 
 def _header(path: FilePath, lines: list[str], year: float | None) -> tuple[Header, int]:
     """The header, and the index of the first line below it."""
+    beginning = "".join(lines[:50])[:5000]
     for mark, what in _NOT_READ.items():
-        if re.search(mark, "".join(lines[:50])[:5000]):
+        if re.search(mark, beginning):
             raise file_error(path, f"this is {what}, which is not read; {_ICGEM_COPY}")
     ends = [i for i, line in enumerate(lines) if line.lstrip()[:11].lower() == "end_of_head"]
-    after = max(ends, default=-1) + 1
-    start = next((i for i in range(after, len(lines)) if LOOKS_LIKE_ROW.match(lines[i])), None)
-    if start is None:
+    below_end = max(ends, default=-1) + 1
+    rows = (i for i in range(below_end, len(lines)) if LOOKS_LIKE_ROW.match(lines[i]))
+    first_row = next(rows, None)
+    if first_row is None:
         raise file_error(path, "no line holds coefficients, as 'gfc n m C S' or 'n m C S'")
-    if after or lines[start].split()[0].lower() not in _grace.ROW_KEYS:
-        return Header(path, _icgem.entries(lines[: after or start])), after or start
+
+    if ends:
+        return Header(path, _icgem.entries(lines[:below_end])), below_end
+    if lines[first_row].split()[0].lower() not in _grace.ROW_KEYS:
+        return Header(path, _icgem.entries(lines[:first_row])), first_row
     if year is not None:
         raise file_error(path, "a GRACE file holds the mean field of one span; leave epoch= out")
-    return Header(path, _grace.entries(lines[:start])), start
+    return Header(path, _grace.entries(lines[:first_row])), first_row
+
+
+def _stated_degree(header: Header) -> int | None:
+    degree = header.constant("max_degree")
+    if degree is None:
+        return None
+    if degree > MAX_DEGREE:
+        cause = f"max_degree {degree:.0f} is above the limit of {MAX_DEGREE}"
+        raise header.error("max_degree", cause)
+    return int(degree)
 
 
 def _size(header: Header, gm: float | None, radius: float | None) -> tuple[float, float]:
     """GM and the radius: the caller's, or else the header's."""
-    gm = header.constant("gravity_constant") if gm is None else gm
-    radius = header.constant("radius") if radius is None else radius
+    if gm is None:
+        gm = header.constant("gravity_constant")
+    if radius is None:
+        radius = header.constant("radius")
     if gm is None or radius is None:
+        absent = "GM" if gm is None else "radius"
         raise file_error(
             header.path,
-            f"no header states the model's {'GM' if gm is None else 'radius'}; pass gm= and "
-            "radius= (for EGM96 and EGM2008, gm=3.986004415e14, radius=6378136.3)",
+            f"no header states the model's {absent}; pass gm= and radius= (for EGM96 and "
+            "EGM2008, gm=3.986004415e14, radius=6378136.3)",
         )
     # Only for a known body can kilometres be told from metres: the density is the same in both.
-    for mass, length in ((1e9, 1e3), (1e9, 1), (1, 1e3)):
-        ratios = gm * mass / GRS80.geocentric_grav_const, radius * length / GRS80.semimajor_axis
-        if np.allclose(ratios, 1, rtol=0.01):
+    for gm_factor, radius_factor in ((1e9, 1e3), (1e9, 1), (1, 1e3)):
+        in_metres = gm * gm_factor, radius * radius_factor
+        if np.allclose(in_metres, (GRS80.geocentric_grav_const, GRS80.semimajor_axis), rtol=0.01):
             raise file_error(
                 header.path,
                 f"GM {gm:.10g} and the radius {radius:.10g} are the Earth's, with km for m; "
-                f"pass gm={gm * mass:.12g}, radius={radius * length:.12g}",
+                f"pass gm={gm * gm_factor:.12g}, radius={radius * radius_factor:.12g}",
             )
     return gm, radius
-
-
-def _normalize(path: FilePath, c: Array, s: Array) -> None:
-    """Turn unnormalised coefficients into fully normalised ones, in place."""
-    n, m = np.nonzero(np.hypot(c, s))
-    log = gammaln(n + m + 1) - gammaln(n - m + 1) - np.log((2 * n + 1) * np.where(m, 2, 1))
-    if log.max(initial=0) > 1400:
-        cause = "unnormalized coefficients of so high a degree do not fit in a float"
-        raise file_error(path, cause)
-    c[n, m], s[n, m] = (part[n, m] * np.exp(log / 2) for part in (c, s))

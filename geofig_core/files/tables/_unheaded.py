@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._inputs.arrays import Array
-from .._values import MISSING, angle
+from .._values import MISSING, angle, value_names
 from ._cells import is_value
 from ._heading_lines import HEMISPHERE_HEADINGS, part_headings
 from ._source import TableSource
@@ -226,13 +226,6 @@ def _begins_with_names(kinds: str, first_column: Sequence[str]) -> bool:
         return False
     is_padded = any(re.fullmatch(r"0\d+", cell) for cell in first_column)  # 007
     return kinds[0] in "TNE" or (is_padded and not _lettered_headings(kinds))
-
-
-def value_names(count: int) -> list[str]:
-    """Names for columns or grids that have none."""
-    if count == 1:
-        return ["value"]
-    return [f"value_{i + 1}" for i in range(count)]
 
 
 def default_headings(
