@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from running import assert_rejected, run, shipped
+from scipy.stats import wishart
 
 import geofig_core as gf
 
@@ -74,6 +75,17 @@ def test_the_simulation_accepts_only_the_complete_formula(lesson):
     complete, incomplete = (abs(gaps) for gaps in lesson.gaps.values())
     assert complete.max() < 4 < np.median(incomplete)
     assert abs(lesson.ratios - 1).max() < 4 / (2 * lesson.SURVEYS) ** 0.5
+
+
+@pytest.mark.parametrize(("surveys", "chance"), [(100, 1 / 30), (1000, 2 / 3), (2000, 0.99)])
+def test_how_often_the_incomplete_formula_is_exposed(lesson, surveys, chance):
+    design, repeats = lesson.design.to_numpy(), 4000
+    of_heights = np.linalg.inv(lesson.evaluate(lesson.normal, lesson.network))
+    samples = design @ wishart(surveys, of_heights / surveys).rvs(repeats, 0) @ design.T
+    predicted = lesson.covariances["joint, incomplete"]
+    products = np.outer(predicted.diagonal(), predicted.diagonal()) + predicted**2
+    exposed = (abs(samples - predicted) > 4 * np.sqrt(products / surveys)).any(axis=(1, 2))
+    assert exposed.mean() == pytest.approx(chance, abs=4 * (chance * (1 - chance) / repeats) ** 0.5)
 
 
 def test_the_exercise_holds_the_shipped_covariance(lesson):
@@ -158,6 +170,30 @@ def test_a_student_adds_lines(added):
     assert_agrees_with_the_package(changed)
     assert changed.checks == shipped("06").checks
     assert "nan" not in changed.text.split() and "agrees with (5)" in changed.text
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (
+            LAST_LINE,
+            LAST_LINE + '("3", "4", 5, 3), ("4", "5", 5, 7), ("5", "3", -9, 11),',
+            "no route to a benchmark",
+        ),
+        ("100_000, 4)", "100_000, 0)", "variance must be positive"),
+        ('("2", "East", 1007, 4)', '("East", "2", -1007, 4)', "a line of the route"),
+    ],
+)
+def test_an_edit_that_cannot_work_is_refused_with_its_cause(old, new, cause):
+    with pytest.raises(ValueError, match=cause):
+        run("06", edits={old: new})
+
+
+@pytest.mark.sweep
+def test_fixed_control_can_put_a_whole_traverse_under_suspicion():
+    changed = run("06", SEED=3)
+    assert (len(changed.fixed.blunders), len(changed.joint.blunders)) == (40, 0)
 
 
 @pytest.mark.sweep

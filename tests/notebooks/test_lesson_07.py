@@ -20,7 +20,7 @@ def test_the_deflection_is_the_downward_slope(lesson):
 
 def test_the_slopes_return_the_height(lesson):
     assert lesson.computed == pytest.approx(lesson.true, abs=1e-6)
-    assert "less than 0.001 mm" in lesson.text and WARNING not in lesson.text
+    assert "less than 0.1 mm" in lesson.text and WARNING not in lesson.text
 
 
 def test_the_exercises_mean_anomaly_is_the_models(lesson):
@@ -68,7 +68,7 @@ def test_wrong_slope_sums_are_rejected(lesson):
 @pytest.mark.sweep
 def test_too_few_rings_for_the_degree_are_announced():
     aliased = run("07", DEGREE=360)
-    assert WARNING in aliased.text and round(aliased.miss / 1000, 2) == 0.25
+    assert WARNING in aliased.text and round(aliased.miss, 2) == 0.25
     assert WARNING in run("07", edits={"rings=RINGS": "rings=60"}).text
     assert WARNING in run("07", edits={"model.to_degree(DEGREE)": "model"}).text
 
@@ -77,7 +77,7 @@ def test_too_few_rings_for_the_degree_are_announced():
 @pytest.mark.parametrize(("degree", "latitude"), [(2, 90.0), (21, 0.0), (360, 49.84)])
 def test_the_rings_asked_for_are_enough(degree, latitude):
     changed = run("07", DEGREE=degree, RINGS=degree + 10, LATITUDE=latitude)
-    assert changed.miss < 0.001 and WARNING not in changed.text
+    assert changed.miss < 1e-6 and WARNING not in changed.text
 
 
 @pytest.mark.sweep
