@@ -113,10 +113,56 @@ def test_wrong_sizes_from_arcs_are_rejected(lesson):
     assert_rejected("03/size-from-arcs", lambda arcs, w, sigmas: right(arcs, w, sigmas**0.5))
 
 
-def test_the_signs_are_the_only_fault_beyond_the_text_and_keep_their_qualifier():
+def test_the_signs_are_the_only_fault_beyond_the_text_and_all_seven_are_named():
     [slip] = findings_of("03").query("kind in ['slip', 'method']").itertuples()
     assert slip.item == "(12)"
-    assert "with ȳ restored" in slip.label
+    assert slip.label == "as printed"
+    assert "<br>" not in slip.printed_form  # the third line is damaged too, and has its own entry
+    assert "All seven terms" in slip.note
+
+
+@pytest.fixture(scope="module")
+def audit():
+    return run("03", audit=True)
+
+
+@pytest.mark.sweep
+def test_the_tolerance_bounds_other_places_and_directions_without_much_to_spare(audit):
+    random = np.random.default_rng(3)
+    misses = []
+    for latitude in np.linspace(-60, 60, 121):
+        longitude = random.uniform(-170, 170)
+        shift = random.normal(size=3)
+        shift *= np.linalg.norm(audit.shift_sizes) / np.linalg.norm(shift)
+        constants = np.append(shift, random.choice([-1, 1]) * audit.size_error)
+        simulated = tri.simulate_network(
+            latitude, [longitude, longitude + 1], constants, audit.undulation
+        )
+        case = audit.Case(constants, *simulated)
+        node = case.network.nodes[0, 0]
+        exact = audit.seconds(node[:2] - case.places[0, 0, :2]) * [1, np.cos(np.radians(latitude))]
+        misses.append(audit.deflections(node, case) - exact)
+    assert audit.ANGLE / 2 < np.abs(misses).max() < audit.ANGLE
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("letter", ["U", "V"])
+def test_the_tolerance_catches_a_deflection_that_is_one_per_cent_wrong(audit, letter):
+    deflection = audit.names[letter]
+    lines = [line.expr.subs(deflection, 1.01 * deflection) for line in audit.printed_8]
+    misses = [
+        audit.SECONDS * np.array(audit.evaluate(lines, audit.at_nodes(case)))
+        - 3600 * case.places[:, 0, :2].T
+        for case in audit.cases
+    ]
+    assert abs(audit.on_ground * misses).max() > audit.ANGLE
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("change", [-1, 1])
+def test_the_test_in_numbers_catches_a_wrong_factor_of_a_square_in_formula_1(audit, change):
+    spoiled = audit.by_1 + change * sp.Rational(2, 105) * audit.a * audit.alpha**2
+    assert abs(audit.evaluate(spoiled - audit.h0, audit.given)) > audit.dropped_by_1
 
 
 @pytest.mark.sweep
