@@ -98,6 +98,13 @@ def test_height_coefficients_add_several_per_cent_for_any_block(lesson, side):
     assert blocks.coefficient.median() > 5 * blocks.gradient.abs().max()
 
 
+@pytest.mark.sweep
+@pytest.mark.parametrize("degree", [90, 360])
+def test_height_coefficients_add_several_per_cent_for_other_detail(degree):
+    changed = run("02", edits={"RELIEF_DEGREE = 180": f"RELIEF_DEGREE = {degree}"}, DEGREE=20)
+    assert 0.025 < changed.false_mass / changed.egm.gm < 0.09
+
+
 def test_the_lean_and_the_lift_grow_and_cancel(lesson):
     budget = lesson.budget
     assert (np.diff(budget["the lean"]) < 0).all() and (np.diff(budget["the lift"]) > 0).all()
