@@ -83,7 +83,10 @@ def witnessed(label: str, numbers: Any) -> Evidence:
 
 def outgrows_label(values: Any, unit: str, largest: float) -> bool:
     """Whether values would pass `largest` if their label were obeyed, and do not as they stand."""
-    known = project_units(stated_units(values))
+    label = stated_units(values)
+    if not label:
+        return False
+    known = project_units(label)
     if not known or known.name != unit or known.factor == 1:
         return False
     size = _size(values)
@@ -123,7 +126,7 @@ def data_factor(values: Any, name: str, unit: str, sizes: tuple[float, float]) -
     if not label:
         return 1
     if project_units(label) == (unit, 1):
-        return _undo_second_conversion(values, name, label)
+        return undoing_factor(values, name)
     size = _size(values)
     if size == 0:  # zero is zero in any unit
         return 1
@@ -140,9 +143,12 @@ def data_factor(values: Any, name: str, unit: str, sizes: tuple[float, float]) -
     return factor
 
 
-def _undo_second_conversion(values: Any, name: str, label: str) -> float:
+def undoing_factor(values: Any, name: str) -> float:
     """1, unless the reader converted these values and the user has converted them again."""
-    if not isinstance(label, WitnessedUnit) or witnessed(label, values) is not Evidence.STALE:
+    label = stated_units(values)
+    if not isinstance(label, WitnessedUnit) or project_units(label) != (label, 1):
+        return 1
+    if witnessed(label, values) is not Evidence.STALE:
         return 1
     warn(
         f"{name} was converted to {label} by read_points, and has been multiplied by "

@@ -50,6 +50,9 @@ def test_feet_under_a_new_heading_are_converted_once_whoever_converts_them(in_fe
         assert gf.normal_heights(ZETA, points).normal_height[0] == pytest.approx(274.8)
     with pytest.warns(UserWarning, match="undone"):
         assert_allclose(gf.normal_gravity(45, points.h), gf.normal_gravity(45, 0.3048 * FEET))
+    with pytest.warns(UserWarning, match="undone"):
+        written = gf.write_points(points, in_feet.with_name("out.csv"))
+    assert_allclose(gf.read_points(written).h, 0.3048 * FEET)
     points.attrs["units"]["h"] = "m"
     assert gf.normal_heights(ZETA, points).normal_height[0] == pytest.approx(62.903, abs=1e-3)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._inputs.caution import warn
 from ..._inputs.grids import DIMS
-from ..._inputs.labels import Evidence, stated_units, witnessed
+from ..._inputs.labels import Evidence, stated_units, undoing_factor, witnessed
 from ..._inputs.units import project_units
 from .._atomic import atomic, known_suffix
 from .._messages import FilePath
@@ -43,7 +43,12 @@ def write_points(frame: pd.DataFrame, path: FilePath, *, overwrite: bool = False
         raise TypeError(f"frame must be a pandas.DataFrame, got {type(frame).__name__}")
     known_suffix(path, ".csv")
     headings = [_heading(name, column) for name, column in frame.items()]
-    table = _with_index(frame.set_axis(headings, axis=1))
+    table = frame.set_axis(headings, axis=1)
+    for place, (name, column) in enumerate(frame.items()):
+        factor = undoing_factor(column, f"the column {name!r}")
+        if factor != 1:
+            table.isetitem(place, column.to_numpy() * factor)
+    table = _with_index(table)
     with atomic(path, overwrite) as draft:
         write_csv(table, draft)
     return Path(path)
