@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -126,8 +127,9 @@ def _heights(
     separation = interpolate(grid, latitude, longitude)
     height = h - separation
     if heading == "h" and "H" in points.select_dtypes("number"):
-        levelled = column_values(points, "H", "points", POINT_HEIGHT)
-        check_misfit(h - levelled, separation)
+        with suppress(ValueError):  # an H that is no height, such as a magnetic field, is not used
+            levelled = column_values(points, "H", "points", POINT_HEIGHT)
+            check_misfit(h - levelled, separation)
 
     results = {separation_name: separation, height_name: height}
     sigma_name = f"{height_name}_sigma"

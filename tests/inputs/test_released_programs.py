@@ -190,6 +190,12 @@ def test_a_round_height_is_no_gap_code(h):
     assert gf.normal_heights(ZETA, points).normal_height[0] == h - 30
 
 
+def test_a_column_H_of_another_quantity_does_not_stop_the_heights():
+    points = pd.DataFrame({"latitude": [49.5], "longitude": 24.5, "h": 100.0, "H": 20_000.0})
+    points.attrs["units"] = {"H": "nT"}
+    assert gf.normal_heights(ZETA, points).normal_height[0] == 70
+
+
 def test_a_longitude_may_run_round_the_earth_twice():
     points = pd.DataFrame({"latitude": [49.5], "longitude": 744.5, "h": 100.0})
     assert gf.normal_heights(ZETA, points).normal_height[0] == 70
