@@ -22,9 +22,11 @@ def _survey() -> tuple[pd.DataFrame, xr.DataArray]:
     return stations, gf.read_grid(FOLDER / "south-africa-topography.nc.xz")
 
 
-def _gridded(stations: pd.DataFrame, terrain: xr.DataArray) -> gf.GriddedGravity:
+def _gridded(
+    stations: pd.DataFrame, terrain: xr.DataArray, corrected: bool = True
+) -> gf.GriddedGravity:
     with warnings.catch_warnings(action="ignore"):  # of its blunders and its stations at sea
-        return gf.grid_gravity(stations, terrain, gf.egm2008(), STEP)
+        return gf.grid_gravity(stations, terrain, gf.egm2008(), STEP, terrain_correction=corrected)
 
 
 def _whole() -> None:
@@ -71,6 +73,13 @@ def run() -> Iterator[Result]:
         f"{ours:.1f} s, {ours / peers:.2f} × scipy's local `RBFInterpolator`; {memory:.2f} GB",
         "20 s and 1 GB",
         ours <= 20 and memory <= 1,
+    )
+    plain, _ = timed(lambda: _gridded(stations, terrain, corrected=False), 2)
+    yield Result(
+        "its terrain correction",
+        f"{ours / plain:.2f} × the time without it",
+        "1.33 ×",
+        ours <= 4 / 3 * plain,
     )
     many = _tenfold(gridded)
     longer, _ = timed(lambda: _gridded(many, terrain), 1)

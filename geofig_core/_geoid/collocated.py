@@ -26,9 +26,7 @@ def _with_wider_sites(misfits: Observations) -> Observations:
     Such twins predict each other far better than any new point will be predicted.
     """
     spacing = spacing_of(misfits.points[first_at_each_site(misfits.sites)])
-    radius = _SITE_RADIUS * spacing
-    if radius <= SAME_SITE:
-        return misfits
+    radius = max(SAME_SITE, _SITE_RADIUS * spacing)
     return replace(misfits, sites=sites_of(misfits.points, radius))
 
 
@@ -77,6 +75,9 @@ def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: b
 
     residual = misfits.values - field.predict(misfits.points).value
     # A residual is its leave-one-out error times its redundancy, and those sum to the freedom.
+    # Each further benchmark at a site is wholly redundant.
+    site_count = field.data.sites.size
+    repeats = used.sum() - site_count
     redundancy = np.average(residual[used] * left_out, weights=weight[used]) / typical_error**2
 
     predicted = field.predict(nodes)
@@ -87,7 +88,7 @@ def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: b
     return SurfaceFit(
         name="collocation",
         parameters={"offset": field.mean, **field.covariance._asdict()},
-        freedom=used.sum() * redundancy,
+        freedom=site_count * redundancy + repeats,
         residual=residual,
         leave_one_out=screened.leave_one_out,
         weight=weight,
@@ -99,14 +100,17 @@ def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: b
     )
 
 
-def fit_collocation(misfits: Observations, nodes: Array, drop: bool) -> SurfaceFit:
+def fit_collocation(given: Observations, nodes: Array, drop: bool) -> SurfaceFit:
     """Collocate the misfits about their mean, or warn and fit a trend if that is no help."""
-    misfits = _with_wider_sites(misfits)
-    if misfits.site_count < _FEWEST:
+    misfits = _with_wider_sites(given)
+    site_count = misfits.site_count
+    if site_count < _FEWEST:
+        if site_count == 1:  # such as a building plot, whose benchmarks can only check each other
+            misfits = given
         trend = _constant_or_plane(misfits, nodes, drop)
         warn(
             f"collocation needs {_FEWEST} or more separate benchmarks and has "
-            f"{misfits.site_count}, so a {trend.name} is fitted instead"
+            f"{site_count}, so a {trend.name} is fitted instead"
         )
         return trend
     screened = screen(misfits, _suspects(misfits), _FINEST, drop=drop)

@@ -189,11 +189,12 @@ def screen(
     kept = ~suspects
     for _ in range(_MOST_FITS):
         trial = test.reinstate(test.reject(test.fit(kept)))
-        newly_rejected = kept & ~trial.kept
+        changed = kept != trial.kept
         kept = trial.kept
-        # Blunders swell the covariance, and so hide smaller ones. Fit again if they had.
+        # Blunders swell the covariance, and so hide smaller ones; a real anomaly that was left out
+        # shrinks it. Fit again if what came or went has much weight.
         squares = trial.validation.standardised**2
-        if squares[newly_rejected].sum() <= squares[kept].sum() / 5:
+        if squares[changed].sum() <= squares[kept].sum() / 5:
             break
     if not drop and not kept.all():
         trial = test.fit(np.ones_like(kept))

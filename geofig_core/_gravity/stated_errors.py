@@ -6,7 +6,7 @@ import pandas as pd
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
 from .._inputs.gaps import Quantity
-from .._inputs.tables import column_values
+from .._inputs.tables import column_values, with_plain_headings
 
 _ANY_VALUE = -np.inf, np.inf
 
@@ -17,6 +17,7 @@ def stated_sigma(table: pd.DataFrame, name: str, unit: str) -> Array:
     A column of this name may mean something else, so what cannot be used is never an error.
     """
     equal = np.ones(len(table))
+    table = with_plain_headings(table, ["sigma"])
     if "sigma" not in table:
         return equal
     quantity = Quantity("standard error", unit, _ANY_VALUE, _ANY_VALUE)

@@ -109,7 +109,7 @@ def read_stations(table: pd.DataFrame, kind: str | None) -> Stations:
     if kind is not None:
         check_kind(kind)
     latitude, longitude = coordinates(table, "stations")
-    table = with_plain_headings(table, ["h", "H", "gravity", "anomaly", "disturbance", "sigma"])
+    table = with_plain_headings(table, ["h", "H", "gravity", "anomaly", "disturbance"])
     value_column = _value_column(table, kind)
     height_column = _height_column(table, value_column, kind)
     height, other_height = _heights(table, height_column)

@@ -26,9 +26,10 @@ _MOST_NODES_IN_A_CELL = 16  # of the gravity grid; this and the next bound the t
 _MOST_NODES = 4e6
 
 
-def _kernel(north_step: float, east_step: float, most_columns: int) -> Array:
-    """The weights dA / ℓ³ of the cells around a node. The steps are in metres."""
-    rows = math.ceil(_RADIUS / north_step)
+def _kernel(north_step: float, east_step: float, shape: tuple[int, ...]) -> Array:
+    """The weights dA / ℓ³ around a node, as far as a grid of `shape` reaches. Steps are in m."""
+    most_rows, most_columns = shape
+    rows = min(math.ceil(_RADIUS / north_step), most_rows)
     columns = min(math.ceil(_RADIUS / east_step), most_columns)
     north = north_step * np.arange(-rows, rows + 1)
     east = east_step * np.arange(-columns, columns + 1)
@@ -71,7 +72,7 @@ def linear_correction(ground: RegularGrid, plate: float) -> Array:
         parallel = np.cos(np.radians(ground.latitude[rows])).mean()
         north_step = DEGREE * latitude_step
         east_step = DEGREE * longitude_step * parallel
-        kernel = _kernel(north_step, east_step, ground.longitude.size)
+        kernel = _kernel(north_step, east_step, ground.values.shape)
         integral[rows] = _integral_in_band(ground.values, rows, kernel)
     return plate / (4 * np.pi) * np.maximum(integral, 0)
 

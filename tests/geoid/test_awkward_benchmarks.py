@@ -147,3 +147,12 @@ def test_a_sigma_column_of_text_or_of_one_value_changes_nothing(surface):
     with pytest.warns(UserWarning, match="equal weights"):
         fit = gf.fit_benchmarks(ZETA, marks.assign(sigma="class II"), surface)
     xr.testing.assert_allclose(fit.geoid, plain)
+
+
+@pytest.mark.parametrize("metres", [0, 30])
+def test_benchmarks_on_one_plot_get_a_constant_and_its_error(metres):
+    rng = np.random.default_rng(0)
+    where = (46, 3) + rng.uniform(0, metres / 1e3, (20, 2)) / KM
+    fit = gf.fit_benchmarks(ZETA, table(where, rng.normal(0, 0.01, 20)), "collocation")
+    assert fit.geoid.fitted_surface == "constant"
+    assert fit.leave_one_out == pytest.approx(0.01, rel=0.3)
