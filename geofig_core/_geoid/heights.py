@@ -141,7 +141,7 @@ def _heights(
         results[sigma_name] = np.where(np.isnan(height), np.nan, sigma)
 
     notes = {
-        "missing value": np.isnan([latitude, longitude, h]).any(axis=0),
+        "missing value": np.isnan(latitude) | np.isnan(longitude) | np.isnan(h),
         "outside the data": np.isnan(separation),
         "height not on the ground": beyond(h, POINT_HEIGHT.ordinary),
     }

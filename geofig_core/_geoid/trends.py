@@ -121,7 +121,7 @@ def find_outliers(
     most_outliers = max(1, (misfit.size - term_count) // 5)
     for _ in range(most_outliers):
         rows = np.flatnonzero(kept)
-        site_count = np.count_nonzero(np.bincount(sites[rows]))
+        site_count = np.unique(sites[rows]).size
         freedom = site_count - term_count - 1
         if freedom < 2:
             break

@@ -36,10 +36,9 @@ def _is_marine_station(stations: Stations, terrain: RegularGrid, sea: Array) -> 
 
 def _needs_conversion(stations: Stations) -> Array:
     """The stations that have only the other kind of height."""
-    lacking = np.isnan([stations.latitude, stations.longitude, stations.other_height]).any(axis=0)
     if stations.ellipsoidal:  # a low H may be the depth under a ship
-        return ~lacking & (stations.other_height >= _LOWEST_COASTAL_LAND)
-    return ~lacking
+        return stations.located & (stations.other_height >= _LOWEST_COASTAL_LAND)
+    return stations.located & ~np.isnan(stations.other_height)
 
 
 def _converted_height(stations: Stations, field: ReferenceField) -> Array:

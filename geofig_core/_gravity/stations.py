@@ -31,9 +31,14 @@ class Stations:
     kind: str
 
     @property
+    def located(self) -> Array:
+        """The stations that have both coordinates."""
+        return ~np.isnan(self.latitude) & ~np.isnan(self.longitude)
+
+    @property
     def incomplete(self) -> Array:
         """The stations that lack a coordinate, the height or the value."""
-        return np.isnan([self.latitude, self.longitude, self.height, self.value]).any(axis=0)
+        return ~self.located | np.isnan(self.height) | np.isnan(self.value)
 
     def select(self, rows: Array) -> "Stations":
         """Only these stations."""
@@ -52,7 +57,7 @@ def _count_values(column: pd.Series) -> int:
     """How many cells hold a number that is no gap code."""
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     gaps = is_code(values) & beyond(values, POINT_HEIGHT.ordinary)
-    return np.count_nonzero(np.isfinite(values) & ~gaps)
+    return int(np.sum(np.isfinite(values) & ~gaps))
 
 
 def _fullest_column(table: pd.DataFrame, wanted: list[str], meaning: str) -> str:
