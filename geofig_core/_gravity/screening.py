@@ -24,7 +24,7 @@ _MOST_REJECTION_ROUNDS = 20
 # These were chosen on clusters and smooth anomalies planted among the South African stations.
 _MEDIAN_OF = 48  # neighbouring sites
 _SUSPECT = 5  # robust standard deviations from their median
-_LEAST_SCATTER = 4  # times the finest error: lower steps are common in nature
+_LEAST_SCATTER = 6  # times the finest error: lower steps are common in nature
 _UNSWELLED = 0.7  # of their scatter, which a cluster among them swells
 _FLANK = 12  # neighbours, among which a real anomaly has one with a like value
 _ALIKE = 0.3  # of the departure from the median
