@@ -135,7 +135,8 @@ def test_lab_knows_released_notebooks_as_older(release, tmp_path, capsys):
     folder = shutil.copytree(release / "notebooks", tmp_path / "notebooks")
     assert main(["lab", str(folder), "--copy-only"]) == 0
     said = capsys.readouterr().out
-    assert all(path.name in said for path in folder.glob("*.ipynb")) and "--update" in said
+    released = [path.name for path in release.glob("notebooks/*.ipynb")]
+    assert [name for name in released if name not in said] == [] and "--update" in said
 
 
 def test_a_bare_import_still_leads_to_the_public_modules():
