@@ -159,7 +159,8 @@ def test_a_wrong_collocation_is_rejected(slip):
 def test_without_the_valleys_the_bias_goes_and_the_scatter_stays(seed):
     changed = run("08", SEED=seed, VALLEY_BIAS=1.0)
     errors = changed.grid_errors
-    assert abs(errors[PLAIN].mean()) < 1
+    in_valleys = run("08", SEED=seed).grid_errors[PLAIN].mean()
+    assert in_valleys < 0 and errors[PLAIN].mean() > in_valleys + 2
     assert changed.rms(errors[PLAIN]) > 3 * changed.rms(errors[OURS])
 
 
@@ -174,6 +175,7 @@ def test_few_stations_with_the_terrain_beat_many_without(seed):
 def test_a_far_noisier_gravimeter_does_not_double_the_error(lesson):
     noisy = run("08", NOISE=5.0)
     assert noisy.gridded.covariance.noise == pytest.approx(5, rel=0.2)
+    assert "neither curve" in noisy.text and "neither curve" not in lesson.text
     assert noisy.real < 2 * lesson.real
 
 
