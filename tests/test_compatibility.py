@@ -131,12 +131,18 @@ def test_findings_csv_keeps_its_columns_and_rows(release, tmp_path):
         assert old["notebooks"] == new["notebooks"]
 
 
+def sources_of(notebook):
+    return ["".join(cell["source"]) for cell in json.loads(notebook.read_bytes())["cells"]]
+
+
 def test_lab_knows_released_notebooks_as_older(release, tmp_path, capsys):
     folder = shutil.copytree(release / "notebooks", tmp_path / "notebooks")
     assert main(["lab", str(folder), "--copy-only"]) == 0
     said = capsys.readouterr().out
-    released = [path.name for path in release.glob("notebooks/*.ipynb")]
-    assert [name for name in released if name not in said] == [] and "--update" in said
+    assert "--update" in said
+    for path in release.glob("notebooks/*.ipynb"):
+        has_changed = sources_of(path) != sources_of(ROOT / "notebooks" / path.name)
+        assert (path.name in said) == has_changed, path.name
 
 
 def test_a_bare_import_still_leads_to_the_public_modules():
