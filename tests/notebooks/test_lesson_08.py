@@ -45,6 +45,26 @@ def test_the_fit_recovers_the_zero_of_the_levelling(lesson):
     )
 
 
+def assert_the_terrain_deserves_most_of_the_credit(lesson):
+    """With no station at all, the model and the plates of the hills make most of the step."""
+    hills = 0.112 * (lesson.height - lesson.PLATEAU)
+    gravity = lesson.model_field.gravity_anomaly + hills.values
+    zeta = lesson.gf.regional_geoid(gravity, lesson.model, height=lesson.height)
+    without_stations = 100 * lesson.gf.fit_benchmarks(zeta, lesson.good).leave_one_out
+    first, second, *_ = lesson.misses.values()
+    assert first - without_stations > 0.75 * (first - second) > 0
+
+
+def test_the_terrain_deserves_most_of_the_credit(lesson):
+    assert_the_terrain_deserves_most_of_the_credit(lesson)
+
+
+def test_a_shared_milligal_lifts_the_quasigeoid_by_4_cm(lesson):
+    lifted = lesson.gf.regional_geoid(lesson.gravity + 1, lesson.model, height=lesson.height)
+    lift = lesson.zeta_error(lifted) - lesson.zeta_error(lesson.zeta)
+    assert (lift.round(2) == 0.04).all()
+
+
 def test_the_kernels_behave_as_the_text_says(lesson):
     errors = {
         kernel: np.array([lesson.scatter_cm(lesson.solutions[kernel, cap]) for cap in lesson.CAPS])
@@ -169,6 +189,15 @@ def test_without_the_valleys_the_bias_goes_and_the_scatter_stays(seed):
 def test_few_stations_with_the_terrain_beat_many_without(seed):
     few, many = (run("08", SEED=seed, STATION_COUNT=count) for count in (300, 4000))
     assert few.rms(few.grid_errors[OURS]) < many.rms(many.grid_errors[PLAIN])
+    assert_the_terrain_deserves_most_of_the_credit(many)
+
+
+@pytest.mark.sweep
+def test_neighbours_that_share_an_error_may_pass_for_an_anomaly():
+    district = "np.hypot(truth.latitude - 48.3, truth.longitude - 24.2).nsmallest(12).index"
+    changed = run("08", edits={"observed[BAD_STATION] += 50": f"observed[{district}] += 20"})
+    wrong = np.hypot(changed.stations.latitude - 48.3, changed.stations.longitude - 24.2)
+    assert changed.gridded.stations.used[wrong.nsmallest(12).index].mean() > 0.5
 
 
 @pytest.mark.sweep
