@@ -321,13 +321,10 @@ def _bundle(text: str) -> dict[str, str]:
 
 def _untested(item: str, verdict: str, statement: Statement, note: str) -> Finding:
     shown = statement.shown()
-    printed = ""
-    if is_formula(statement.printed) and not statement.qualifier:
-        printed = one_line(statement.printed)
     return Finding(
         item,
         verdict,
-        printed=printed,
+        printed=statement.on_the_page(one_line(statement.printed)),
         note=note,
         claim=statement.words,
         label=shown.label,

@@ -32,10 +32,10 @@ def expect(agrees: bool, item: str, verdict: str, test: Comparison) -> None:
     )
 
 
-def _is_repaired(thing: Any) -> bool:
-    if isinstance(thing, list | tuple):
-        return any(map(_is_repaired, thing))
-    return isinstance(thing, Formula) and thing.is_repaired
+def _formulas_in(thing: Any) -> list[Formula]:
+    if not isinstance(thing, list | tuple):
+        thing = [thing]
+    return [part for part in thing if isinstance(part, Formula)]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ class Statement:
     @property
     def qualifier(self) -> str:
         """Why the thing under test is not what the page prints, or nothing if it is."""
-        if not self.source and _is_repaired(self.printed):
+        is_repaired = any(formula.is_repaired for formula in _formulas_in(self.printed))
+        if is_repaired and not self.source:
             return "after an earlier repair"
         return self.source
 
@@ -59,6 +60,17 @@ class Statement:
         if isinstance(self.printed, str):
             return self.claim or self.printed
         return self.claim
+
+    def on_the_page(self, as_compared: str) -> str:
+        """What the article prints of it, which is nothing if the words or the numbers are ours.
+
+        A :class:`Formula` is given as it was typed, since sympy would reorder and simplify it.
+        """
+        if self.qualifier or isinstance(self.printed, str):
+            return ""
+        if _formulas_in(self.printed):
+            return form(self.printed).replace("<br>", "; ")
+        return as_compared
 
     def shown(self) -> Labelled:
         """What is shown of it. A bare number is left to the summary of the test."""
@@ -98,16 +110,17 @@ class Trial:
         """Test a statement, and raise unless the outcome is that of `verdict`."""
         test = self.of(statement)
         expect(verdict == "confirmed", item, verdict, test)
-        finding = computed_finding(item, verdict, test, note)
         shown = statement.shown()
         finding = replace(
-            finding, claim=statement.words, label=shown.label, printed_form=shown.form
+            computed_finding(item, verdict, test, note),
+            printed=statement.on_the_page(test.printed),
+            claim=statement.words,
+            label=shown.label,
+            printed_form=shown.form,
         )
         if statement.qualifier:
             computed = f"{test.computed}; {statement.qualifier}: {test.printed}"
-            finding = replace(finding, printed="", computed=computed)
-        elif isinstance(statement.printed, str):
-            finding = replace(finding, printed="")
+            finding = replace(finding, computed=computed)
         return Judged(finding, test)
 
 

@@ -160,7 +160,7 @@ def test_the_printed_field_holds_only_what_the_page_prints(shown):
     record.confirmed("(5)", "it rises", "it rises")
     record.argued("(6)", "confirmed", "It rises.", note="It must.")
     found = [metadata["geofig_findings"][0] for _, metadata in shown]
-    assert [finding.get("printed") for finding in found] == ["2*x", "0.051", *[None] * 4]
+    assert [finding.get("printed") for finding in found] == ["$x + x$", "0.051", *[None] * 4]
     assert [finding["label"] for finding in found[1:]] == [
         *("as printed", "by (13)", "after an earlier repair", "the claim", "the claim")
     ]
