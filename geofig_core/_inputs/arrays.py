@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .aliases import Array
 from .caution import warn
-from .labels import argument_factor, outgrows_label, stated_units, unlabelled
+from .labels import argument_factor, converted_once, outgrows_label, stated_units, unlabelled
 
 # An argument's name says which unit it is converted to, if it states one of its own.
 _UNIT_OF = {
@@ -44,6 +44,7 @@ def as_numbers(values: ArrayLike, name: str, unit: str = "") -> Array:
     array = _floats(values, name)
     if np.isinf(array).any():
         raise ValueError(f"{name} holds an infinite value")
+    array = converted_once(array, values, name)
     if not unit:
         return array
     factor = argument_factor(values, name, unit, _largest(name, unit))

@@ -118,10 +118,14 @@ def without_gaps(values: Array, quantity: Quantity, name: str, factor: float = 1
         return converted
     is_gap = np.isin(values, codes)
     listed = ", ".join(f"{code:g}" for code in codes[:5])
-    warn(
+    message = (
         f"{name} holds {listed}, which is no {quantity.meaning}: "
         f"{is_gap.sum()} of its {is_gap.size} values are taken as gaps"
     )
+    may_be_real = codes[~beyond(codes * factor, quantity.possible)]
+    if may_be_real.size:
+        message += f". If {may_be_real[0]:g} is a real value, add 0.001 to it"
+    warn(message)
     return np.where(is_gap, np.nan, converted)
 
 

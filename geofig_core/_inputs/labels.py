@@ -7,7 +7,7 @@ A label therefore rescales values in silence only if something shows that it is 
 import math
 from collections.abc import Mapping
 from enum import Enum, auto
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -123,10 +123,8 @@ def data_factor(values: Any, name: str, unit: str, sizes: tuple[float, float]) -
     outside is true: an anomaly of 0.0003 is indeed in m/s².
     """
     label = stated_units(values)
-    if not label:
+    if not label or project_units(label) == (unit, 1):
         return 1
-    if project_units(label) == (unit, 1):
-        return undoing_factor(values, name)
     size = _size(values)
     if size == 0:  # zero is zero in any unit
         return 1
@@ -143,19 +141,32 @@ def data_factor(values: Any, name: str, unit: str, sizes: tuple[float, float]) -
     return factor
 
 
-def undoing_factor(values: Any, name: str) -> float:
-    """1, unless the reader converted these values and the user has converted them again."""
+def is_converted_twice(values: Any) -> bool:
+    """Whether the reader converted these values, and the user has converted them again."""
     label = stated_units(values)
     if not isinstance(label, WitnessedUnit) or project_units(label) != (label, 1):
-        return 1
-    if witnessed(label, values) is not Evidence.STALE:
-        return 1
+        return False
+    return witnessed(label, values) is Evidence.STALE
+
+
+def converted_once(numbers: Array, values: Any, name: str) -> Array:
+    """The numbers of `values` without a second conversion. An added antenna height is kept."""
+    if not is_converted_twice(values):
+        return numbers
+    label = cast(WitnessedUnit, stated_units(values))
     warn(
         f"{name} was converted to {label} by read_points, and has been multiplied by "
-        f"{label.factor:.10g} again. That is undone; leave your own conversion out, or set its "
-        f"entry in attrs['units'] to {str(label)!r} to keep it"
+        f"{label.factor:.10g} again. That is undone, but any other change to the values may make "
+        f"this inexact. Leave your own conversion out, or set its entry in attrs['units'] to "
+        f"{str(label)!r} to keep it"
     )
-    return 1 / label.factor
+    twice = label.values * label.factor
+    distinct = np.unique(_finite(numbers))
+    added = 0.0
+    if distinct.size == twice.size:
+        added = float(np.median(distinct - twice))
+    as_read = _nearest(numbers - added, twice) / label.factor
+    return numbers + as_read * (1 - label.factor)
 
 
 def _how_to_settle(values: Any, unit: str, factor: float) -> str:
@@ -185,8 +196,12 @@ def _size(values: Any) -> float:
     return float(np.abs(measured).max(initial=0))
 
 
+def _nearest(numbers: Array, others: Array) -> Array:
+    """For each number, the nearest of the sorted `others`."""
+    midpoints = (others[1:] + others[:-1]) / 2
+    return others[np.searchsorted(midpoints, numbers)]
+
+
 def _distance(numbers: Array, others: Array) -> float:
     """The sum of the distances from each number to the nearest of the sorted `others`."""
-    above = np.searchsorted(others, numbers).clip(max=others.size - 1)
-    below = (above - 1).clip(min=0)
-    return float(np.minimum(abs(numbers - others[above]), abs(numbers - others[below])).sum())
+    return float(np.abs(numbers - _nearest(numbers, others)).sum())

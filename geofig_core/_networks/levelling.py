@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
 from .._inputs.gaps import lone_code
-from .._inputs.labels import argument_factor
+from .._inputs.labels import argument_factor, converted_once
 from .adjustment import solve, whitened
 from .blunders import check_control, describe, find_blunders, standardised
 from .covariances import by_name, covariance_root, in_order, listed, point_names, variances_of
@@ -80,6 +80,7 @@ def _with_units(labelled: Any, units: str) -> Any:
 
 def _numbers(column: pd.Series, problem: str, above: float = -math.inf) -> Array:
     values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    values = converted_once(values, column, str(column.name))
     values = values * argument_factor(column, str(column.name), "m")
     bad = ~np.isfinite(values) | (values <= above)
     if bad.any():

@@ -9,7 +9,7 @@ import numpy as np
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
 from .._inputs.gaps import FILL, lone_code, without_codes
-from .._inputs.units import project_units
+from .._inputs.units import project_units, unit_key
 
 MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"}
 
@@ -30,6 +30,11 @@ _RESPELLED = [
     (re.compile(r"^(-?\d+)-(\d\d?)-(?=\d\d?[.,]\d+$)"), r"\1 \2 "),  # 49-50-30.0, but no date
 ]
 _FEET = (project_units("ft"), project_units("usft"))
+_CONVERTED_BY_FIRST_RELEASE = (
+    "gal гал ugal µgal μgal microgal мкгал m/s2 ms-2 mm/s2 um/s2 µm/s2 μm/s2 ums-2 gu nm/s2 nms-2 "
+    "cm см centimeter centimeters centimetre centimetres km км ft foot feet "
+    "mm мм millimeter millimeters millimetre millimetres gpu"
+)
 _SOUTH_AND_WEST = {"S", "W", "Ю", "З"}
 HEMISPHERE_LETTERS = {"latitude": "NSСЮ", "longitude": "EWВЗ", "": "NSСЮEWВЗ"}
 
@@ -116,6 +121,11 @@ def needs_converting(units: str) -> bool:
     """Whether `units` is a known unit of a value, and not the project's own."""
     known = project_units(units)
     return known is not None and known.name != "degrees" and known.factor != 1
+
+
+def is_newly_converted(units: str) -> bool:
+    """Whether release 0.1.0 left values in this unit for its user to convert."""
+    return needs_converting(units) and unit_key(units) not in _CONVERTED_BY_FIRST_RELEASE.split()
 
 
 def converted(values: Array, units: str, gaps: Sequence[float], name: str) -> tuple[Array, str]:

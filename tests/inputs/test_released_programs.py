@@ -1,5 +1,6 @@
 """Programs that were right in release 0.1.0 or in 0.2.0, whose labels mean different things."""
 
+import ast
 import copy
 import json
 import pickle
@@ -215,3 +216,55 @@ def test_arrays_on_different_coordinates_are_paired_by_position():
     east = xr.DataArray([24, 25], {"point": [3, 4]})
     with pytest.warns(UserWarning, match="paired by position"):
         assert gf.sample_grid(SLOPE, north, east).tolist() == [31, 30]
+
+
+@pytest.mark.parametrize("feet", [FEET, np.linspace(1000, 1100, 200)])
+@pytest.mark.parametrize(
+    "change",
+    [lambda h: h * 0.3048 - 1.5, lambda h: (h - 5) * 0.3048, lambda h: h[::-1] * 0.3048 + 2],
+)
+def test_what_is_added_beside_a_second_conversion_keeps_its_size(tmp_path, feet, change):
+    (tmp_path / "p.csv").write_text("lat,lon,h_ft\n" + "".join(f"49.5,24.5,{h}\n" for h in feet))
+    with pytest.warns(UserWarning, match="do not convert it again"):
+        points = gf.read_points(tmp_path / "p.csv", columns=["latitude", "longitude", "h"])
+    points["h"] = change(points.h).to_numpy()
+    with pytest.warns(UserWarning, match="undone"):
+        assert_allclose(gf.normal_heights(ZETA, points).normal_height, change(feet) - 30)
+
+
+def test_radians_under_new_headings_are_converted_once(tmp_path):
+    (tmp_path / "p.csv").write_text("lat_rad,lon_rad,h\n0.86,0.43,100\n")
+    with pytest.warns(UserWarning, match="do not convert it again"):
+        points = gf.read_points(tmp_path / "p.csv", columns=["latitude", "longitude", "h"])
+    expected = gf.normal_heights(SLOPE, points).normal_height
+    points[["latitude", "longitude"]] *= 180 / np.pi
+    with pytest.warns(UserWarning, match="undone"):
+        assert_allclose(gf.normal_heights(SLOPE, points).normal_height, expected)
+
+
+@pytest.mark.parametrize(("unit", "factor"), [("usft", 1200 / 3937), ("yd", 0.9144), ("dm", 0.1)])
+def test_a_unit_that_the_first_release_left_to_the_user(tmp_path, unit, factor):
+    path = tmp_path / "p.csv"
+    path.write_text(f"lat,lon,h [{unit}]\n49.5,24.5,1000\n")
+    with pytest.warns(UserWarning, match="do not convert it again") as caught:
+        points = gf.read_points(path)
+    advised = ast.literal_eval(str(caught[0].message).split("columns=")[1])
+    assert points.h[0] == gf.read_points(path, columns=advised).h[0] == 1000 * factor
+    with pytest.warns(UserWarning, match="undone"):
+        assert_allclose(gf.normal_gravity(45, points.h * factor), gf.normal_gravity(45, points.h))
+
+
+@pytest.mark.parametrize("h", [9999, -999, 32767])
+def test_a_real_height_that_is_spelled_as_a_gap_has_a_remedy(h):
+    points = pd.DataFrame({"latitude": [49.5], "longitude": 24.5, "h": h})
+    with pytest.warns(UserWarning, match="add 0.001"):
+        assert gf.normal_heights(ZETA, points).normal_height.isna().all()
+    points["h"] += 0.001
+    assert gf.normal_heights(ZETA, points).normal_height[0] == pytest.approx(h - 29.999)
+
+
+def test_a_grid_in_a_unit_that_the_first_release_left_to_the_user(tmp_path):
+    gf.write_grid(ZETA.assign_attrs(units="US_survey_foot"), tmp_path / "feet.nc")
+    with pytest.warns(UserWarning, match="do not convert it again"):
+        grid = gf.read_grid(tmp_path / "feet.nc")
+    assert_allclose(gf.read_grid(gf.write_grid(grid, tmp_path / "copy.nc")), 30 * 1200 / 3937)

@@ -9,7 +9,7 @@ import xarray as xr
 from ..._inputs.gaps import GAPS
 from ..._inputs.grids import DIMS, make_grid
 from .._messages import FilePath
-from .._values import converted
+from .._values import converted, is_newly_converted
 from ._formats import Format, format_of
 from ._region import as_region, gather, select
 from ._source import GridSource
@@ -101,6 +101,11 @@ def read_grid(
         raise source.error("the grid holds an infinite value")
     if file_format.name == "table":
         gaps = ()  # its reader has found them already, before it converted the unit
+    if file_format.name == "netcdf" and is_newly_converted(stored.units):
+        source.warn(
+            f"the grid is converted from {stored.units!r}, which release 0.1.0 left to you, so do "
+            "not convert it again. A copy saved by write_grid is read without this warning"
+        )
     values, units = converted(values, stored.units, gaps, str(path))
     grid = make_grid(values, north.nodes, east.nodes, stored.name, units).assign_coords(layers)
     if not units:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ..._inputs.grids import DIMS
-from .._values import is_feet, is_unit
+from .._values import is_feet, is_newly_converted, is_unit
 from ._words import NARROW
 
 _NAME = re.compile(
@@ -49,6 +49,11 @@ class Heading(NamedTuple):
     @property
     def is_coordinate(self) -> bool:
         return self.name in DIMS
+
+    @property
+    def was_left_unconverted(self) -> bool:
+        """Whether release 0.1.0 gave this column the same name, but left it in the file's unit."""
+        return is_newly_converted(self.unit) and self.text.endswith("]")
 
     @property
     def stated_unit(self) -> str:

@@ -139,8 +139,7 @@ def parse_table(
     values = {name: column.values for name, column in table.items()}
     frame = pd.DataFrame(values, index=rows.indices + 1)
     for name, column in table.items():
-        if column.unit:
-            label = _label(column, layout.headings[places[name]])
+        if label := _label(column, layout.headings[places[name]]):
             frame.attrs.setdefault("units", {})[name] = label
 
     check_formats(source, layout)
@@ -181,8 +180,15 @@ def _result_columns(
 
 def _label(column: TypedColumn, heading: Heading) -> str:
     """A column's label. It remembers the values if the user may go on to convert them by hand."""
-    in_file = project_units(heading.unit if heading.inherits_unit else column.unit)
-    if in_file and in_file.factor != 1:
+    unit = column.unit
+    if heading.inherits_unit or heading.was_left_unconverted:
+        unit = heading.unit
+    in_file = project_units(unit)
+    if not in_file or in_file.factor == 1:
+        return column.unit
+    if heading.is_coordinate:
+        return WitnessedUnit.of("degrees", column.values, in_file.factor)
+    if column.unit:
         return WitnessedUnit.of(column.unit, column.values, in_file.factor)
     return column.unit
 

@@ -79,10 +79,22 @@ def _changes_values(heading: Heading) -> bool:
     return is_packed or is_reversed or any(degrees_per_unit(word) not in (None, 1) for word in said)
 
 
+def _warn_of_new_units(source: TableSource, headings: list[Heading]) -> None:
+    for heading in headings:
+        if heading.was_left_unconverted:
+            confirmed = {heading.name: f"{heading.name} ({heading.unit})"}
+            source.warn(
+                f"{heading.name} is converted from {heading.unit!r}, which release 0.1.0 left to "
+                f"you, so do not convert it again. To confirm that, pass columns={confirmed}"
+            )
+
+
 def renamed(source: TableSource, texts: list[str], columns: Columns) -> list[Heading]:
     """The headings of a table whose own are `texts`, which may be none."""
     if not columns:
-        return interpret(texts)
+        headings = interpret(texts)
+        _warn_of_new_units(source, headings)
+        return headings
     if isinstance(columns, Mapping):
         return replaced(source, texts, _as_list(source, texts, columns))
     headings = replaced(source, texts, columns)

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..._inputs.arrays import as_numbers
 from ..._inputs.caution import warn
 from ..._inputs.grids import DIMS
-from ..._inputs.labels import Evidence, stated_units, undoing_factor, witnessed
+from ..._inputs.labels import Evidence, is_converted_twice, stated_units, witnessed
 from ..._inputs.units import project_units
 from .._atomic import atomic, known_suffix
 from .._messages import FilePath
@@ -45,9 +46,8 @@ def write_points(frame: pd.DataFrame, path: FilePath, *, overwrite: bool = False
     headings = [_heading(name, column) for name, column in frame.items()]
     table = frame.set_axis(headings, axis=1)
     for place, (name, column) in enumerate(frame.items()):
-        factor = undoing_factor(column, f"the column {name!r}")
-        if factor != 1:
-            table.isetitem(place, column.to_numpy() * factor)
+        if is_converted_twice(column):
+            table.isetitem(place, as_numbers(column, f"the column {name!r}"))
     table = _with_index(table)
     with atomic(path, overwrite) as draft:
         write_csv(table, draft)
@@ -119,10 +119,10 @@ def write_csv(frame: pd.DataFrame, draft: Path, gap: str = "") -> None:
         cells = column.astype(object).where(column.notna(), gap).tolist()
         if not pd.api.types.is_numeric_dtype(column):
             names = [cell for cell in cells if isinstance(cell, str)]
-            as_numbers = heading not in DIMS and holds_numbers(heading, names, is_first=not columns)
+            is_numeric = heading not in DIMS and holds_numbers(heading, names, is_first=not columns)
             for i, cell in enumerate(cells):
                 if isinstance(cell, str):
-                    cells[i] = _escaped(cell, as_numbers)
+                    cells[i] = _escaped(cell, is_numeric)
             texts += names
         columns.append(cells)
     # Excel needs the byte-order mark to see UTF-8.

@@ -36,7 +36,8 @@ def test_the_unit_of_a_vertical_reference(tmp_path):
     feet["crs"] = (), 0, {"crs_wkt": rasterio.CRS.from_string("EPSG:4269+6360").to_wkt()}
     feet.N.attrs["grid_mapping"] = "crs"
     feet.to_netcdf(tmp_path / "a.nc")
-    check(read_grid(tmp_path / "a.nc"), values=FULL)
+    with pytest.warns(UserWarning, match="do not convert it again"):
+        check(read_grid(tmp_path / "a.nc"), values=FULL)
 
 
 @pytest.mark.parametrize(("own", "shared"), [({"Units": "cm"}, {}), ({}, {"units": "cm"})])
