@@ -65,8 +65,8 @@ def test_the_largest_fault_leads_then_come_claims_and_then_damage(tmp_path):
         slip("(5)", "12"),
     ]
     for text in every_form(saved(tmp_path, *faults)):
-        order = ["change a result", "(4)", "(5)", "(3)", "without changing", "(2)", "Damage to"]
-        places = [text.index(words) for words in order]
+        order = ["change a result", "(4)", "(5)", "(3)", "without changing", "(2)", "damage to"]
+        places = [text.lower().index(words) for words in order]
         assert places == sorted(places)
 
 
@@ -90,7 +90,7 @@ def test_a_column_is_one_entry_that_gives_each_cell_its_right_value(tmp_path):
     assert "| corrected | 0 | 29 |" in page
     assert r"Mass \& weight" in table
     for text in (page, table):
-        assert text.count(" for 7") == 29 and "28.5 for 7" in text
+        assert text.count("should be") == 29 and "7 should be 28.5." in text
 
 
 def test_a_claim_in_our_words_goes_to_the_note_of_the_csv(tmp_path):

@@ -54,8 +54,8 @@ def _parts(fault: Any) -> list[Part]:
         parts.append(Part(_label(fault.label), fault.printed_form))
         parts.append(Part("What is right", fault.right_form))
     if fault.cell_values:
-        cells = [f"at {row}, {right} for {wrong}" for row, wrong, right in fault.cell_values]
-        parts.append(Part("What is right", f"Read, {'; '.join(cells)}."))
+        lines = [f"At {row}, {wrong} should be {right}." for row, wrong, right in fault.cell_values]
+        parts.append(Part("What is right", "<br>".join(lines)))
     parts.append(Part("What it costs", fault.effect))
     return parts
 

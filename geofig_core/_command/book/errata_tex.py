@@ -44,11 +44,9 @@ def _entry(erratum: Erratum) -> list[str]:
 
 def errata_table(folder: Path) -> str:
     r"""The errata as a LaTeX longtable, for a paper to ``\input``."""
-    rows: list[str] = []
+    rows = []
     for heading, entries in errata(folder).items():
-        if rows:
-            rows.append(r"\noalign{\vskip 3ex\hrule}")
-        rows.append(_across(f"**{heading}.** {OPENINGS.get(heading, '')}", "1ex"))
+        rows.append(_across(f"**{heading.upper()}**<br>{OPENINGS.get(heading, '')}", "4ex"))
         for article, in_article in itertools.groupby(entries, lambda entry: entry.article):
             rows.append(_across(f"***{article}***", "3ex"))
             for erratum in in_article:
