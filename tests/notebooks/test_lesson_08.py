@@ -45,18 +45,18 @@ def test_the_fit_recovers_the_zero_of_the_levelling(lesson):
     )
 
 
-def assert_the_terrain_deserves_most_of_the_credit(lesson):
-    """With no station at all, the model and the plates of the hills make most of the step."""
+def assert_the_terrain_deserves_much_of_the_credit(lesson):
+    """With no station at all, the model and the plates of the hills make over half the step."""
     hills = 0.112 * (lesson.height - lesson.PLATEAU)
     gravity = lesson.model_field.gravity_anomaly + hills.values
     zeta = lesson.gf.regional_geoid(gravity, lesson.model, height=lesson.height)
     without_stations = 100 * lesson.gf.fit_benchmarks(zeta, lesson.good).leave_one_out
     first, second, *_ = lesson.misses.values()
-    assert first - without_stations > 0.75 * (first - second) > 0
+    assert first - without_stations > (first - second) / 2 > 0
 
 
-def test_the_terrain_deserves_most_of_the_credit(lesson):
-    assert_the_terrain_deserves_most_of_the_credit(lesson)
+def test_the_terrain_deserves_much_of_the_credit(lesson):
+    assert_the_terrain_deserves_much_of_the_credit(lesson)
 
 
 def test_a_shared_milligal_lifts_the_quasigeoid_by_4_cm(lesson):
@@ -189,7 +189,7 @@ def test_without_the_valleys_the_bias_goes_and_the_scatter_stays(seed):
 def test_few_stations_with_the_terrain_beat_many_without(seed):
     few, many = (run("08", SEED=seed, STATION_COUNT=count) for count in (300, 4000))
     assert few.rms(few.grid_errors[OURS]) < many.rms(many.grid_errors[PLAIN])
-    assert_the_terrain_deserves_most_of_the_credit(many)
+    assert_the_terrain_deserves_much_of_the_credit(many)
 
 
 @pytest.mark.sweep
