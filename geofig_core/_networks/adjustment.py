@@ -58,14 +58,16 @@ class Misfit(NamedTuple):
     @property
     def variance_factor(self) -> float:
         """Their ratio, which is NaN without redundancy."""
-        return self.squares / self.redundancy if self.redundancy > 0 else math.nan
+        if self.redundancy <= 0:
+            return math.nan
+        return self.squares / self.redundancy
 
     def without(self, standardised_residual: float) -> "Misfit":
         """The misfit once the measurement that has this residual is left out."""
         return Misfit(self.squares - standardised_residual**2, self.redundancy - 1)
 
 
-class Solved(NamedTuple):
+class Solution(NamedTuple):
     """An adjustment without its covariance.
 
     That is the inverse of the unknowns' normal matrix, bordered by zeros for the control, plus
@@ -95,7 +97,7 @@ def solve(
     control: Array,
     control_root: Array | None,
     solve_normal: Callable[[Array], Array],
-) -> Solved:
+) -> Solution:
     """Adjust checked arrays, given a solver for the normal equations of the unknowns alone.
 
     `root` and `control_root` are the square roots of the covariances, from `covariance_root`.
@@ -106,35 +108,36 @@ def solve(
     def fit(target: Array) -> tuple[Array, Array]:
         """Fit by the unknowns alone. Refining regains the digits that normal equations lose."""
         unknowns = np.zeros((unknown_count, *target.shape[1:]))
-        left_over = target
+        remainder = target
         for _ in range(_REFINEMENTS):
-            unknowns += solve_normal(unit_design.T @ left_over)
-            left_over = target - unit_design @ unknowns
-        return unknowns, left_over
+            unknowns += solve_normal(unit_design.T @ remainder)
+            remainder = target - unit_design @ unknowns
+        return unknowns, remainder
 
     # First adjust with the control held fixed.
     unknowns, misclosure = fit(whitened(measured - control_design @ control, root))
     squares = misclosure @ misclosure
     from_control = np.zeros((0, unknown_count + control.size))
 
-    # Then let the control move, by `spread` times a shift of unit covariance.
+    # Then let the control move, by `control_root` times a shift of unit covariance.
     if control_root is not None:
-        spread = np.diag(control_root) if control_root.ndim == 1 else control_root
-        # The unknowns absorb a part of the shift's effect, and the rest strains the measurements.
-        absorbed, strain = fit(whitened(control_design @ spread, root))
-        # Monin's N is now E + strainᵀ strain, which neither inverts the control's covariance nor
-        # subtracts like numbers. QR gives its Cholesky factor without forming it.
-        upper = np.linalg.qr(np.vstack([strain, np.eye(control.size)]), mode="r")
-        shift = linalg.cho_solve((upper, False), strain.T @ misclosure)
+        if control_root.ndim == 1:
+            control_root = np.diag(control_root)
+        # The unknowns absorb a part of the shift's effect, and the rest goes into the residuals.
+        absorbed, rest = fit(whitened(control_design @ control_root, root))
+        # With R for that rest, Monin's N is E + Rᵀ R, which neither inverts the control's
+        # covariance nor subtracts like numbers. QR gives its Cholesky factor without forming it.
+        upper = np.linalg.qr(np.vstack([rest, np.eye(control.size)]), mode="r")
+        shift = linalg.cho_solve((upper, False), rest.T @ misclosure)
         unknowns = unknowns - absorbed @ shift
-        control = control + spread @ shift
-        squares = np.sum((misclosure - strain @ shift) ** 2) + shift @ shift
-        response = np.vstack([-absorbed, spread])
+        control = control + control_root @ shift
+        squares = np.sum((misclosure - rest @ shift) ** 2) + shift @ shift
+        response = np.vstack([-absorbed, control_root])
         from_control = linalg.solve_triangular(upper, response.T, trans="T")
 
     residuals = design @ unknowns + control_design @ control - measured
     misfit = Misfit(float(squares), redundancy=measured.size - unknown_count)
-    return Solved(unknowns, control.copy(), residuals, misfit, from_control)
+    return Solution(unknowns, control.copy(), residuals, misfit, from_control)
 
 
 def adjust_jointly(
@@ -191,7 +194,7 @@ def adjust_jointly(
     unit_design = whitened(design, root)
     normal_matrix = dense(unit_design.T @ unit_design)
     factor = cholesky(normal_matrix, range(unknown_count), UNDETERMINED)
-    solved = solve(
+    solution = solve(
         measured=measured,
         root=root,
         design=design,
@@ -201,13 +204,13 @@ def adjust_jointly(
         solve_normal=partial(solve_factored, factor),
     )
 
-    adjusted_covariance = solved.from_control.T @ solved.from_control
+    adjusted_covariance = solution.from_control.T @ solution.from_control
     adjusted_covariance[:unknown_count, :unknown_count] += invert_factored(factor)
     return JointAdjustment(
-        unknowns=solved.unknowns,
-        control=solved.control,
+        unknowns=solution.unknowns,
+        control=solution.control,
         covariance=adjusted_covariance,
-        residuals=solved.residuals,
-        redundancy=solved.misfit.redundancy,
-        variance_factor=solved.misfit.variance_factor,
+        residuals=solution.residuals,
+        redundancy=solution.misfit.redundancy,
+        variance_factor=solution.misfit.variance_factor,
     )

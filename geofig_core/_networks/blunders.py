@@ -14,7 +14,7 @@ from scipy import linalg, special
 
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
-from .adjustment import Misfit, Solved
+from .adjustment import Misfit, Solution
 from .covariances import listed
 from .sparse_inverse import Covariance
 
@@ -73,11 +73,11 @@ def _limit(tests: int, others: Misfit, is_first: bool = True) -> float:
 
 
 def _set_aside_in_turn(
-    solved: Solved, variance: Array, sigma: Array, design: Any, covariance: Covariance
+    solution: Solution, variance: Array, sigma: Array, design: Any, covariance: Covariance
 ) -> list[_Suspect]:
     """Take out the worst line, update the residuals and their variances, and repeat."""
-    residuals = solved.residuals
-    misfit = solved.misfit
+    residuals = solution.residuals
+    misfit = solution.misfit
     most = min(max(1, misfit.redundancy // 2), _MOST_SUSPECTS)
     suspects: list[_Suspect] = []
     while len(suspects) < most:
@@ -133,9 +133,13 @@ def _joint_sizes(blunders: list[_Suspect]) -> list[Array]:
     return [blunder.sizes * ratio for blunder, ratio in zip(blunders, ratios, strict=True)]
 
 
-def _warn_of_scatter(misfit: Misfit, blunders: int) -> None:
+def _warn_of_scatter(misfit: Misfit, blunders: list[_Suspect]) -> None:
+    """Warn if the lines that hold no blunder still scatter far more than their stated errors."""
+    opening = ""
+    if blunders:
+        misfit = blunders[-1].remaining
+        opening = f"even without the worst {len(blunders)} of them, "
     if _scatter(misfit) > _WARNED_SCATTER:
-        opening = f"even without the worst {blunders} of them, " if blunders else ""
         warn(
             f"{opening}the lines scatter {_scatter(misfit):.0f} times as much as sigma says. "
             "Is sigma too small, or are there more blunders than the network can tell apart?"
@@ -143,16 +147,15 @@ def _warn_of_scatter(misfit: Misfit, blunders: int) -> None:
 
 
 def find_blunders(
-    solved: Solved, variance: Array, sigma: Array, design: Any, covariance: Covariance
+    solution: Solution, variance: Array, sigma: Array, design: Any, covariance: Covariance
 ) -> pd.DataFrame:
     """The blunders' sizes and numbers, by the positions of their lines.
 
     `variance` is that of the residuals, and `sigma` the standard deviation of the measurements.
     """
-    suspects = _set_aside_in_turn(solved, variance, sigma, design, covariance)
+    suspects = _set_aside_in_turn(solution, variance, sigma, design, covariance)
     blunders = _confirmed(suspects, sigma.size)
-    remaining = blunders[-1].remaining if blunders else solved.misfit
-    _warn_of_scatter(remaining, len(blunders))
+    _warn_of_scatter(solution.misfit, blunders)
     rows = []
     for index, sizes in enumerate(_joint_sizes(blunders)):
         for line, size in zip(blunders[index].inseparable, sizes, strict=True):
@@ -178,11 +181,15 @@ def describe(blunders: pd.DataFrame) -> str:
     parts = []
     for _, lines in list(blunders.groupby("blunder"))[:5]:
         ends = listed(f"{a} to {b}" for a, b in zip(lines["from"], lines["to"], strict=True))
-        where = "the line" if len(lines) == 1 else "one of the lines"
+        where = "the line"
+        if len(lines) > 1:
+            where = "one of the lines"
         size = abs(lines["size"].iloc[0])
         parts.append(f"about {size:.3f} m in {where} {ends} (rows {listed(lines.index)})")
     count = blunders["blunder"].max()
-    how_many = "a blunder" if count == 1 else f"{count} blunders"
+    how_many = "a blunder"
+    if count > 1:
+        how_many = f"{count} blunders"
     return (
         f"the levelling holds {how_many}: "
         f"{'; '.join(parts)}. Correct or remove the lines in the result's blunders, and adjust "

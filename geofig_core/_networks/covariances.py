@@ -15,12 +15,19 @@ _MOST_LISTED = 8
 _SINGULAR = 1e-14  # a reciprocal condition number at which hardly a digit is left
 
 
+def _spelled(name: Any) -> str:
+    """A name as Python would write it: 7, and not np.int64(7)."""
+    if isinstance(name, np.generic):
+        name = name.item()
+    return repr(name)
+
+
 def listed(names: Iterable[Any]) -> str:
     """The first few names, for an error message."""
-    plain = [name.item() if isinstance(name, np.generic) else name for name in names]
-    shown = ", ".join(map(repr, plain[:_MOST_LISTED]))
-    if len(plain) > _MOST_LISTED:
-        return f"{shown} and {len(plain) - _MOST_LISTED} more"
+    names = list(names)
+    shown = ", ".join(map(_spelled, names[:_MOST_LISTED]))
+    if len(names) > _MOST_LISTED:
+        return f"{shown} and {len(names) - _MOST_LISTED} more"
     return shown
 
 
@@ -30,7 +37,9 @@ def _listed_where(names: Sequence[Any], at_fault: Array) -> str:
 
 def dense(matrix: Any) -> Array:
     """A sparse matrix as an array, and anything else as it is."""
-    return matrix.toarray() if sparse.issparse(matrix) else matrix
+    if sparse.issparse(matrix):
+        return matrix.toarray()
+    return matrix
 
 
 def finite(values: Any, name: str, *shape: int | None) -> Any:

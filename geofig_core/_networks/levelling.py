@@ -69,7 +69,10 @@ class LevellingAdjustment:
     def sigma(self) -> pd.Series:
         """The a priori standard deviation of each height, in metres, for a network of any size."""
         held = vars(self)["covariance"]
-        variance = held.of_points if isinstance(held, Covariance) else np.diag(held)
+        if isinstance(held, Covariance):
+            variance = held.of_points
+        else:
+            variance = np.diag(held)
         return _with_units(pd.Series(variance**0.5, self.heights.index), "m")
 
 
@@ -118,7 +121,7 @@ def _control_root(control_covariance: Any, names: pd.Index) -> Array | None:
     return root * argument_factor(control_covariance, "control_covariance", "m2") ** 0.5
 
 
-def _rises(lines: pd.DataFrame) -> Array:
+def _height_differences(lines: pd.DataFrame) -> Array:
     dh = _numbers(lines["dh"], "dh must be a finite number in the rows")
     if code := lone_code(dh):
         warn(f"dh is {code:g} in the rows {listed(lines.index[dh == code])}; is that a gap?")
@@ -160,9 +163,9 @@ def _design(lines: pd.DataFrame, points: pd.Index) -> sparse.csr_array:
     return sparse.csr_array((signs, points.get_indexer(ends), row_starts))
 
 
-def _check_connected(design: sparse.csr_array, points: pd.Index, new: int) -> None:
+def _check_connected(design: sparse.csr_array, points: pd.Index, new_count: int) -> None:
     _, component = connected_components(design.T @ design, directed=False)
-    unconnected = points[~np.isin(component, component[new:])]
+    unconnected = points[~np.isin(component, component[new_count:])]
     if len(unconnected):
         raise ValueError(f"the points {listed(unconnected)} are not connected to any control point")
 
@@ -215,48 +218,49 @@ def adjust_levelling(
     """
     lines = _as_table(lines)
     given = _control_heights(control)
-    dh = _rises(lines)
+    dh = _height_differences(lines)
     sigma = _numbers(lines["sigma"], "sigma must be a positive number in the rows", above=0)
 
     # Form the observation equations. The first columns are the new points.
     points = _points(lines, given.index)
-    new = len(points) - len(given)
+    new_count = len(points) - len(given)
     design = _design(lines, points)
-    _check_connected(design, points, new)
+    _check_connected(design, points, new_count)
     control_root = _control_root(control_covariance, given.index)
 
     # Adjust the new points and the control together.
-    covariance = Covariance(whitened(design[:, :new], sigma), points[:new])
-    solved = solve(
+    covariance = Covariance(whitened(design[:, :new_count], sigma), points[:new_count])
+    solution = solve(
         measured=dh,
         root=sigma,
-        design=design[:, :new],
-        control_design=design[:, new:],
+        design=design[:, :new_count],
+        control_design=design[:, new_count:],
         control=given.to_numpy(),
         control_root=control_root,
         solve_normal=covariance.solve,
     )
 
     # A residual's variance is that of its measurement, less that of the adjusted line.
-    residual_variance = sigma**2 - covariance.complete(design, solved.from_control)
-    statistics = standardised(solved.residuals, residual_variance, sigma)
+    residual_variance = sigma**2 - covariance.complete(design, solution.from_control)
+    statistics = standardised(solution.residuals, residual_variance, sigma)
 
     # Look for blunders in the lines, and failing that in the control.
-    blunders = find_blunders(solved, residual_variance, sigma, design, covariance)
+    blunders = find_blunders(solution, residual_variance, sigma, design, covariance)
     blunders = _with_point_names(blunders, lines)
     if len(blunders):
         warn(describe(blunders))
     elif control_root is not None:
-        moved = solved.control - given
-        check_control(moved, variances_of(control_root), covariance.of_points[new:], solved.misfit)
+        moved = solution.control - given
+        adjusted_variance = covariance.of_points[new_count:]
+        check_control(moved, variances_of(control_root), adjusted_variance, solution.misfit)
 
-    heights = np.concatenate([solved.unknowns, solved.control])
+    heights = np.concatenate([solution.unknowns, solution.control])
     return LevellingAdjustment(
         heights=_with_units(pd.Series(heights, points, name="height"), "m"),
         covariance=covariance,
-        residuals=_with_units(pd.Series(solved.residuals, lines.index, name="residual"), "m"),
-        redundancy=solved.misfit.redundancy,
-        variance_factor=solved.misfit.variance_factor,
+        residuals=_with_units(pd.Series(solution.residuals, lines.index, name="residual"), "m"),
+        redundancy=solution.misfit.redundancy,
+        variance_factor=solution.misfit.variance_factor,
         standardised_residuals=pd.Series(statistics, lines.index, name="standardised_residual"),
         blunders=blunders,
     )

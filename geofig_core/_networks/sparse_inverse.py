@@ -128,7 +128,9 @@ class Covariance:
 
     def solve(self, right: Array) -> Array:
         """Solve the normal equations of the new points, with the control held."""
-        return self._factor.solve(right) if len(self._names) else right
+        if not len(self._names):
+            return right
+        return self._factor.solve(right)
 
     def complete(self, design: Any, from_control: Array) -> Array:
         """Add the control's share. Set `of_points`, and return the adjusted lines' variances."""
