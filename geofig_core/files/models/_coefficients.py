@@ -5,13 +5,14 @@ from scipy.special import gammaln
 
 from ..._inputs.arrays import Array
 from .._messages import FilePath, file_error, file_warning
-from ._rows import Found
+from ._epochs import Row
+from ._rows import ModelRows
 
 _LAST_FULL_ORDER = 2159  # models such as EGM2008 go to a higher degree than order, by design
 
 
 def as_arrays(
-    path: FilePath, found: Found, wanted_degree: int, file_degree: int
+    path: FilePath, found: ModelRows, wanted_degree: int, file_degree: int
 ) -> tuple[Array, Array]:
     """C and S, after making sure that no row is doubled and that the file is not cut short."""
     rows = found.rows
@@ -44,12 +45,13 @@ def _lines_of_rows(path: FilePath, rows: Array, degree: int) -> Array:
     lines[rows["n"], rows["m"]] = rows["line"]
     overwritten = rows[lines[rows["n"], rows["m"]] != rows["line"]]
     if overwritten.size:
-        line, n, m, _, _ = overwritten[0]
-        raise file_error(path, f"degree {n}, order {m} is also in line {line}", lines[n, m])
+        first = Row(*overwritten[0])
+        cause = f"degree {first.n}, order {first.m} is also in line {first.line}"
+        raise file_error(path, cause, lines[first.n, first.m])
     return lines
 
 
-def _report_absent(path: FilePath, found: Found, absent: Array, file_degree: int) -> None:
+def _report_absent(path: FilePath, found: ModelRows, absent: Array, file_degree: int) -> None:
     """Rows run by degree or by order. A cut file lacks only what would follow its last row."""
     last = found.last
     degree, order = np.argwhere(absent)[0]  # the first that is absent, counting by degrees

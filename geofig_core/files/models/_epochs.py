@@ -1,6 +1,5 @@
 """The time-variable rows of an ICGEM model, and their sum at an epoch."""
 
-import calendar
 import math
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -15,20 +14,21 @@ from .._values import number
 Epoch: TypeAlias = float | str | date | np.datetime64
 
 
-class _Tail(NamedTuple):
-    """What follows the standard deviations in a row, in each version of the format."""
+ICGEM_1 = "icgem1.0"
+ICGEM_2 = "icgem2.0"
 
-    without_spans: tuple[str, ...]  # 1.0
-    with_spans: tuple[str, ...]  # 2.0
-
-
-TAILS = {
-    "gfct": _Tail(("t0",), ("t0", "t1")),
-    "trnd": _Tail((), ("t0", "t1")),
-    "dot": _Tail((), ("t0", "t1")),
-    "acos": _Tail(("period",), ("t0", "t1", "period")),
-    "asin": _Tail(("period",), ("t0", "t1", "period")),
+# What follows the standard deviations in a row, by the format's version and the row's key.
+_TIME_FIELDS: dict[str, dict[str, list[str]]] = {
+    ICGEM_1: {"gfct": ["t0"], "trnd": [], "dot": [], "acos": ["period"], "asin": ["period"]},
+    ICGEM_2: {
+        "gfct": ["t0", "t1"],
+        "trnd": ["t0", "t1"],
+        "dot": ["t0", "t1"],
+        "acos": ["t0", "t1", "period"],
+        "asin": ["t0", "t1", "period"],
+    },
 }
+TIME_VARIABLE_KEYS = list(_TIME_FIELDS[ICGEM_1])
 
 
 class Row(NamedTuple):
@@ -73,12 +73,12 @@ class Term(NamedTuple):
 def _year(moment: datetime) -> float:
     """Count in calendar years: only so do the pieces of EIGEN-6S4 join up."""
     days = (moment.replace(tzinfo=None) - datetime(moment.year, 1, 1)) / timedelta(days=1)
-    days_in_year = 366 if calendar.isleap(moment.year) else 365
+    days_in_year = date(moment.year, 12, 31).timetuple().tm_yday
     return moment.year + days / days_in_year
 
 
 @lru_cache(1024)
-def _stamp(text: str) -> float:
+def _year_of_date(text: str) -> float:
     """The year of yyyymmdd or yyyymmdd.hhmm. Real files have minutes of 60."""
     day, _, time = text.partition(".")
     time = time.ljust(4, "0")
@@ -93,7 +93,9 @@ def decimal_year(epoch: Epoch) -> float:
     year = number(str(epoch))
     if year is None:
         try:
-            moment = datetime.fromisoformat(epoch) if isinstance(epoch, str) else epoch
+            moment = epoch
+            if isinstance(epoch, str):
+                moment = datetime.fromisoformat(epoch)
             year = _year(pd.Timestamp(moment).to_pydatetime(warn=False))
         except (TypeError, ValueError):
             year = math.nan
@@ -104,40 +106,44 @@ def decimal_year(epoch: Epoch) -> float:
     return year
 
 
-def parse_term(row: Row, cells: list[str], has_spans: bool) -> Term:
+def parse_term(row: Row, cells: list[str], version: str) -> Term:
     """Complete a row from the last cells of its line, or raise ValueError."""
     key = cells[0].lower()
-    names = TAILS[key].with_spans if has_spans else TAILS[key].without_spans
+    names = _TIME_FIELDS[version][key]
     while number(cells[-1]) is None:  # a comment
         cells = cells[:-1]
-    before_tail = len(cells) - len(names)
-    if before_tail not in (5, 7, 9):  # with no, one or two pairs of standard deviations
-        version = "icgem2.0" if has_spans else "icgem1.0"
+    first_time_field = len(cells) - len(names)
+    if first_time_field not in (5, 7, 9):  # with no, one or two pairs of standard deviations
         layout = " ".join([key, "n m C S [sigmas]", *names])
         raise ValueError(f"a row of {version} is '{layout}', not {len(cells)} cells")
-    tail = dict(zip(names, cells[before_tail:], strict=True))
-    times = {name: _stamp(tail[name]) for name in ("t0", "t1") if name in tail}
-    period = number(tail.get("period", "1"))
+    fields = dict(zip(names, cells[first_time_field:], strict=True))
+    times = {name: _year_of_date(fields[name]) for name in ("t0", "t1") if name in fields}
+    period = number(fields.get("period", "1"))
     if period is None or period <= 0:
-        raise ValueError(f"the period {tail['period']} is not a positive number of years")
+        raise ValueError(f"the period {fields['period']} is not a positive number of years")
     return Term(key, row, times.get("t0"), times.get("t1"), period)
+
+
+def _extent(starts: set[float], ends: set[float]) -> str:
+    return f"{min(starts):g} to {max(ends):g}"
 
 
 def _applying(path: FilePath, terms: list[Term], year: float | None) -> list[Term]:
     """The terms whose span holds the year. Each degree and order needs a gfct row among them."""
     starts = {term.start for term in terms if term.start and term.end}
     ends = {term.end for term in terms if term.end}
-    extent = f"{min(starts):g} to {max(ends):g}" if starts else ""
     if year is None and len(starts) > 1:
-        cause = f"the model changes in time spans from {extent}; choose one with epoch="
+        cause = (
+            f"the model changes in time spans from {_extent(starts, ends)}; choose one with epoch="
+        )
         raise file_error(path, cause)
     applying = [term for term in terms if term.applies(year)]
     with_constant = {term.harmonic for term in applying if term.key == "gfct"}
     for term in terms:
         if term.harmonic not in with_constant:
             cause = f"no gfct row gives degree {term.row.n}, order {term.row.m}"
-            if year and extent:
-                cause += f" at the epoch {year:g}; the spans cover {extent}"
+            if year and starts:
+                cause += f" at the epoch {year:g}; the spans cover {_extent(starts, ends)}"
             raise file_error(path, cause, term.row.line)
     return applying
 
@@ -156,12 +162,14 @@ def at_epoch(path: FilePath, terms: list[Term], year: float | None) -> list[Row]
     """The sums of the terms at `year`, or at each coefficient's own t0 if that is None."""
     terms = _applying(path, terms, year)
     _refuse_doubled(path, terms)
-    reference_epochs = {term.harmonic: term.start for term in terms if term.key == "gfct"}
+    reference_epochs = {
+        term.harmonic: term.start for term in terms if term.key == "gfct" and term.start
+    }
     sums: dict[tuple[int, int], Row] = {}
     for term in terms:
         start = term.start or reference_epochs[term.harmonic]
-        elapsed = year - start if year and start else 0.0
-        weight = term.weight(elapsed)
+        epoch = year or start
+        weight = term.weight(elapsed=epoch - start)
         so_far = sums.get(term.harmonic, term.row._replace(c=0, s=0))
         c = so_far.c + weight * term.row.c
         s = so_far.s + weight * term.row.s

@@ -30,7 +30,7 @@ class _Block(NamedTuple):
 def _yaml(lines: list[str]) -> Entries:
     found: Entries = {}
     units: dict[str, str] = {}
-    enclosing: list[_Block] = []
+    enclosing = [_Block(indent=-1, key="")]  # the document, which encloses every key
     for line, text in enumerate(lines, 1):
         match = re.match(r"(?P<indent>\s*)(?P<key>[\w-]+)\s*:(?P<value>.*)", text)
         if not match:
@@ -38,7 +38,7 @@ def _yaml(lines: list[str]) -> Entries:
         block = _Block(len(match["indent"]), match["key"].lower())
         value = match["value"].strip().strip("\"'")
         enclosing = [outer for outer in enclosing if outer.indent < block.indent]
-        constant = _CONSTANTS.get(enclosing[-1].key) if enclosing else None
+        constant = _CONSTANTS.get(enclosing[-1].key)
         enclosing.append(block)
         if constant and block.key == "units":
             units[constant] = value

@@ -7,6 +7,7 @@ from ..._inputs.caution import warn
 from ...numerics._model import TIDE_IN_C20
 from .._messages import Entry, FilePath, file_error
 from .._values import number
+from ._epochs import ICGEM_1, ICGEM_2
 
 Entries = dict[str, Entry]
 
@@ -37,6 +38,14 @@ def _tide_systems_in(letters: str) -> list[str]:
 class Header:
     path: FilePath
     entries: Entries
+    end: int  # the index of the first line below it
+
+    @property
+    def version(self) -> str:
+        """The version of ICGEM's format, which settles the layout of time-variable rows."""
+        if self.text("format").lower().startswith("icgem2"):
+            return ICGEM_2
+        return ICGEM_1
 
     def text(self, key: str) -> str:
         if key not in self.entries:

@@ -70,25 +70,30 @@ def read_model(
         With the file, line and cause, if the file is damaged or cut short, or if the Earth's GM
         or radius is given in kilometres.
     """
-    if max_degree is not None and not (isinstance(max_degree, Integral) and max_degree >= 0):
+    if max_degree is None:
+        max_degree = MAX_DEGREE
+    if not isinstance(max_degree, Integral) or max_degree < 0:
         raise ValueError(f"max_degree must be a whole number, 0 or more, got {max_degree!r}")
-    year = None if epoch is None else decimal_year(epoch)
+    year = None
+    if epoch is not None:
+        year = decimal_year(epoch)
+
     with closing(stream_lines(path)) as blocks:
         first_block = next(blocks, [])
-        header, start = _header(path, first_block, year)
-        gm, radius = _size(header, gm, radius)
-        stated_degree = _stated_degree(header)
+        header = _header(path, first_block, year)
+        gm, radius = _gm_and_radius(header, gm, radius)
+        allowed_degree = _allowed_degree(header)
         header.choice("product_type", ["gravity_field"])
         norm = header.choice("norm", ["fully_normalized", "unnormalized", "normalized"])
 
-        allowed = MAX_DEGREE if stated_degree is None else stated_degree
-        wanted = allowed if max_degree is None else min(allowed, max_degree)
-        has_spans = header.text("format").lower().startswith("icgem2")
-        request = Request(allowed, wanted, has_spans, year)
-        found = read_rows(path, chain([first_block[start:]], blocks), start + 1, request)
+        request = Request(allowed_degree, min(allowed_degree, max_degree), header.version, year)
+        below_header = chain([first_block[header.end :]], blocks)
+        found = read_rows(path, below_header, header.end + 1, request)
 
-    file_degree = found.highest_degree if stated_degree is None else stated_degree
-    c, s = as_arrays(path, found, min(wanted, file_degree), file_degree)
+    file_degree = found.highest_degree
+    if "max_degree" in header.entries:
+        file_degree = allowed_degree
+    c, s = as_arrays(path, found, min(max_degree, file_degree), file_degree)
     if norm == "unnormalized":
         normalize(path, c, s)
     name = header.text("modelname") or unpacked_name(path).split(".")[0]
@@ -100,8 +105,8 @@ def read_model(
     return model.to_tide_system(tide_system)
 
 
-def _header(path: FilePath, lines: list[str], year: float | None) -> tuple[Header, int]:
-    """The header, and the index of the first line below it."""
+def _header(path: FilePath, lines: list[str], year: float | None) -> Header:
+    """The header of ICGEM or of GRACE. Above NGA's bare rows it is empty."""
     beginning = "".join(lines[:50])[:5000]
     for mark, what in _NOT_READ.items():
         if re.search(mark, beginning):
@@ -114,37 +119,43 @@ def _header(path: FilePath, lines: list[str], year: float | None) -> tuple[Heade
         raise file_error(path, "no line holds coefficients, as 'gfc n m C S' or 'n m C S'")
 
     if ends:
-        return Header(path, _icgem.entries(lines[:below_end])), below_end
+        return Header(path, _icgem.entries(lines[:below_end]), below_end)
     if lines[first_row].split()[0].lower() not in _grace.ROW_KEYS:
-        return Header(path, _icgem.entries(lines[:first_row])), first_row
+        return Header(path, _icgem.entries(lines[:first_row]), first_row)
     if year is not None:
         raise file_error(path, "a GRACE file holds the mean field of one span; leave epoch= out")
-    return Header(path, _grace.entries(lines[:first_row])), first_row
+    return Header(path, _grace.entries(lines[:first_row]), first_row)
 
 
-def _stated_degree(header: Header) -> int | None:
+def _allowed_degree(header: Header) -> int:
+    """The header's degree, or else the highest that is read."""
     degree = header.constant("max_degree")
     if degree is None:
-        return None
+        return MAX_DEGREE
     if degree > MAX_DEGREE:
         cause = f"max_degree {degree:.0f} is above the limit of {MAX_DEGREE}"
         raise header.error("max_degree", cause)
     return int(degree)
 
 
-def _size(header: Header, gm: float | None, radius: float | None) -> tuple[float, float]:
+def _not_stated(header: Header, constant: str) -> ValueError:
+    return file_error(
+        header.path,
+        f"no header states the model's {constant}; pass gm= and radius= (for EGM96 and "
+        "EGM2008, gm=3.986004415e14, radius=6378136.3)",
+    )
+
+
+def _gm_and_radius(header: Header, gm: float | None, radius: float | None) -> tuple[float, float]:
     """GM and the radius: the caller's, or else the header's."""
     if gm is None:
         gm = header.constant("gravity_constant")
     if radius is None:
         radius = header.constant("radius")
-    if gm is None or radius is None:
-        absent = "GM" if gm is None else "radius"
-        raise file_error(
-            header.path,
-            f"no header states the model's {absent}; pass gm= and radius= (for EGM96 and "
-            "EGM2008, gm=3.986004415e14, radius=6378136.3)",
-        )
+    if gm is None:
+        raise _not_stated(header, "GM")
+    if radius is None:
+        raise _not_stated(header, "radius")
     # Only for a known body can kilometres be told from metres: the density is the same in both.
     for gm_factor, radius_factor in ((1e9, 1e3), (1e9, 1), (1, 1e3)):
         in_metres = gm * gm_factor, radius * radius_factor

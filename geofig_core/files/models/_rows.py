@@ -11,12 +11,12 @@ from ..._inputs.arrays import Array
 from ..._inputs.progress import progress
 from .._messages import FilePath, file_error
 from .._values import number
-from ._epochs import TAILS, Row, Term, at_epoch, parse_term
+from ._epochs import TIME_VARIABLE_KEYS, Row, Term, at_epoch, parse_term
 from ._grace import ROW_KEYS
 
 _NUMBERS = [("n", "i4"), ("m", "i4"), ("c", "f8"), ("s", "f8")]
 _ROW = np.dtype([("line", "i4"), *_NUMBERS])  # a Row, as it is held in an array
-_KEYS = ["gfc", *TAILS, *ROW_KEYS]
+_KEYS = ["gfc", *TIME_VARIABLE_KEYS, *ROW_KEYS]
 LOOKS_LIKE_ROW = re.compile(
     r"(?i)\s*(([a-z]+|grcof2)\s+)?\d+\s+\d+(\s+[-+−]?[\d.,]+([ed]\S*)?){2}(\s|$)"
 )
@@ -27,11 +27,20 @@ class Request(NamedTuple):
 
     allowed_degree: int
     wanted_degree: int
-    has_spans: bool  # the rows are of ICGEM's version 2.0
+    version: str  # of ICGEM's format
     year: float | None
 
 
-class Found(NamedTuple):
+class _Block(NamedTuple):
+    """The rows in one block of lines."""
+
+    static: Array
+    time_variable: list[Term]
+
+
+class ModelRows(NamedTuple):
+    """The rows that are kept, and how far the file goes."""
+
     rows: Array  # up to the wanted degree
     highest_degree: int  # of all that were met
     last: Row  # that was met
@@ -39,7 +48,7 @@ class Found(NamedTuple):
 
 def read_rows(
     path: FilePath, blocks: Iterable[list[str]], first_line: int, request: Request
-) -> Found:
+) -> ModelRows:
     """Read until the file ends, or until a static model is complete to the wanted degree."""
     wanted = request.wanted_degree
     missing = (wanted + 1) * (wanted + 2) // 2 - 3  # degrees 0 and 1 may be absent
@@ -49,42 +58,36 @@ def read_rows(
     last = Row(0, 0, 0, 0, 0)
     with progress(None, Path(path).name, unit=" rows") as bar:
         for lines in blocks:
-            static, varying = _parse_block(path, lines, first_line, request.has_spans)
-            met = np.append(static, np.array([term.row for term in varying], _ROW))
+            block = _plain_block(lines, first_line)
+            if block is None:
+                block = _mixed_block(path, lines, first_line, request.version)
+            time_variable_rows = np.array([term.row for term in block.time_variable], _ROW)
+            met = np.append(block.static, time_variable_rows)
             _check_rows(path, met, lines, first_line, request.allowed_degree)
             if met.size:
                 highest_degree = max(highest_degree, int(met["n"].max()))
                 last = Row(*met[met["line"].argmax()].item())
 
-            static = static[static["n"] <= wanted]
+            static = block.static[block.static["n"] <= wanted]
             kept.append(static)
-            terms += [term for term in varying if term.row.n <= wanted]
+            terms += [term for term in block.time_variable if term.row.n <= wanted]
             missing -= int(np.count_nonzero(static["n"] >= 2))
             first_line += len(lines)
             bar.update(len(lines))
             if missing == 0 and not terms and highest_degree > wanted >= 2:
                 break
     kept.append(np.array(at_epoch(path, terms, request.year), _ROW))
-    return Found(np.concatenate(kept), highest_degree, last)
+    return ModelRows(np.concatenate(kept), highest_degree, last)
 
 
-def _parse_block(
-    path: FilePath, lines: list[str], first_line: int, has_spans: bool
-) -> tuple[Array, list[Term]]:
-    """The static rows of a block, and its time-variable terms."""
-    rows = _plain_block(lines, first_line)
-    if rows is None:
-        return _mixed_block(path, lines, first_line, has_spans)
-    return rows, []
-
-
-def _plain_block(lines: list[str], first_line: int) -> Array | None:
+def _plain_block(lines: list[str], first_line: int) -> _Block | None:
     """The quick way, for a block of nothing but whole static rows."""
     text = "".join(lines)
     if not text.endswith("\n") or not text.strip():
         return None
-    have_keys = any(text.count(key) == len(lines) for key in ("gfc ", "gfc\t", "GRCOF2 "))
-    columns = (1, 2, 3, 4) if have_keys else (0, 1, 2, 3)
+    columns = (0, 1, 2, 3)
+    if any(text.count(key) == len(lines) for key in ("gfc ", "gfc\t", "GRCOF2 ")):
+        columns = (1, 2, 3, 4)  # after the key
     if "D" in text or "d" in text:  # Fortran's exponents
         lines = text.replace("D", "e").replace("d", "e").split("\n")[:-1]
     try:
@@ -96,7 +99,7 @@ def _plain_block(lines: list[str], first_line: int) -> Array | None:
     rows = np.empty(len(table), _ROW)
     rows["line"] = first_line + np.arange(len(table))
     rows[["n", "m", "c", "s"]] = table
-    return rows
+    return _Block(static=rows, time_variable=[])
 
 
 def _row(line: int, cells: list[str]) -> Row:
@@ -120,16 +123,16 @@ def _check_last_row(cells: list[str], usual_width: int) -> None:
         raise ValueError("the file is cut short in the middle of a row")
 
 
-def _mixed_block(
-    path: FilePath, lines: list[str], first_line: int, has_spans: bool
-) -> tuple[Array, list[Term]]:
+def _mixed_block(path: FilePath, lines: list[str], first_line: int, version: str) -> _Block:
     """The slow way, line by line, which also names a line that is at fault."""
     static = []
     terms = []
     widths: dict[str, int] = {}  # of the latest row with each key
     for line, text in enumerate(lines, first_line):
         cells = text.split()
-        key = cells[0].lower() if cells else ""
+        if not cells:
+            continue
+        key = cells[0].lower()
         if key in _KEYS:
             numbers = cells[1:]
         elif key.isdigit():
@@ -143,13 +146,13 @@ def _mixed_block(
             if len(numbers) == 4 and not text.endswith("\n"):
                 _check_last_row(cells, widths.get(key, 0))
             widths[key] = len(cells)
-            if key in TAILS:
-                terms.append(parse_term(row, cells, has_spans))
+            if key in TIME_VARIABLE_KEYS:
+                terms.append(parse_term(row, cells, version))
             else:
                 static.append(row)
         except ValueError as error:
             raise file_error(path, f"{error}: {text.strip()[:120]!r}", line) from None
-    return np.array(static, _ROW), terms
+    return _Block(np.array(static, _ROW), terms)
 
 
 def _check_rows(
