@@ -13,11 +13,14 @@ import numpy as np
 from ..._inputs.arrays import Array
 from ._raw import open_rows
 from ._source import GridSource
-from ._stored import Stored, checked_shape, spaced
+from ._stored import StoredGrid, checked_shape, spaced
 
 _LAYOUT = struct.Struct("<4i4hdh14x2h28x")
 _POLE = 90 * 3600
-_HEIGHTS = (1, 5)  # the kinds that are a geoid and a terrain
+# What the codes in the header stand for.
+_UNITS = {1: "m", 5: "m"}  # the kinds that are a geoid and a terrain
+_BYTE_ORDERS = {0: ">", 1: "<"}
+_PER_DEGREE = {0: 3600, 1: 3.6}
 
 
 class _Header(NamedTuple):
@@ -36,6 +39,17 @@ class _Header(NamedTuple):
     is_little_endian: int  # of the values; the header always is
     is_scaled: int
 
+    @property
+    def dtype(self) -> str:
+        return f"{_BYTE_ORDERS[self.is_little_endian]}i{self.value_bytes}"
+
+    @property
+    def gap_code(self) -> float:
+        """The integer that is stored for a node without a value."""
+        if self.value_bytes == 2:
+            return 32767
+        return 9999 * self.factor
+
 
 def recognise(source: GridSource) -> bool:
     if len(source.head) < _LAYOUT.size:
@@ -53,23 +67,21 @@ def recognise(source: GridSource) -> bool:
 
 
 @contextmanager
-def open_grid(source: GridSource) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[StoredGrid]:
     if not recognise(source):
         raise source.error("its header is not that of a little-endian BYN file, or is damaged")
     header = _Header(*_LAYOUT.unpack_from(source.head))
     rows = round((header.north - header.south) / header.north_step) + 1
     columns = round((header.east - header.west) / header.east_step) + 1
     shape = checked_shape(source, rows, columns)
-    per_degree = 3.6 if header.is_scaled else 3600
+    per_degree = _PER_DEGREE[header.is_scaled]
     latitude = spaced(header.north / per_degree, -header.north_step / per_degree, rows)
     longitude = spaced(header.west / per_degree, header.east_step / per_degree, columns)
-    byte_order = "<" if header.is_little_endian else ">"
-    gap = 32767 if header.value_bytes == 2 else 9999 * header.factor
 
-    with open_rows(source, _LAYOUT.size, f"{byte_order}i{header.value_bytes}", shape) as integers:
+    with open_rows(source, _LAYOUT.size, header.dtype, shape) as integers:
 
         def window(rows: slice, columns: slice) -> Array:
             stored = integers(rows, columns)
-            return np.where(stored == gap, np.nan, stored * (1 / header.factor))
+            return np.where(stored == header.gap_code, np.nan, stored * (1 / header.factor))
 
-        yield Stored(latitude, longitude, window, units="m" if header.kind in _HEIGHTS else "")
+        yield StoredGrid(latitude, longitude, window, units=_UNITS.get(header.kind, ""))

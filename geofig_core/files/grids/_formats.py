@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from . import _byn, _esri, _geotiff, _gravsoft, _gtx, _hgt, _icgem, _isg, _netcdf, _surfer, _table
 from ._source import GridSource
-from ._stored import TRANSLATE, Stored
+from ._stored import TRANSLATE, StoredGrid
 
-Opener: TypeAlias = Callable[[GridSource], AbstractContextManager[Stored]]
+Opener: TypeAlias = Callable[[GridSource], AbstractContextManager[StoredGrid]]
 
 
 class Format(NamedTuple):
@@ -23,7 +23,7 @@ class Format(NamedTuple):
     may_hold_several: bool = False  # its reader looks at variable=
 
 
-def _whole(read: Callable[[GridSource], Stored]) -> Opener:
+def _whole(read: Callable[[GridSource], StoredGrid]) -> Opener:
     """A text file is read to its end at once, and nothing stays open."""
     return lambda source: nullcontext(read(source))
 

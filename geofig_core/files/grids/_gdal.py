@@ -13,7 +13,7 @@ import numpy as np
 from ..._inputs.arrays import Array
 from ..._inputs.gaps import without_codes
 from ._source import GridSource
-from ._stored import REPROJECT, Stored, checked_shape, spaced
+from ._stored import REPROJECT, StoredGrid, checked_shape, spaced
 
 _VOID = -32768  # of SRTM, whose copies often do not declare it
 _CACHE_BYTES = 2**22  # a window of a file in strips would otherwise keep every strip that it meets
@@ -34,19 +34,21 @@ class _Damage(logging.Handler):
 
 @contextmanager
 def open_raster(
-    source: GridSource, path: Path | str, driver: str, beside: bool = False
+    source: GridSource, path: Path | str, driver: str, sidecars: bool = False
 ) -> Iterator:
-    """Open a dataset. GDAL sees the files `beside` it only on request: they may name any other."""
+    """Open a dataset. GDAL sees its `sidecars` only on request: they may name any other file."""
     import rasterio
     from rasterio._err import CPLE_BaseError
     from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
     settings = {
-        "GDAL_DISABLE_READDIR_ON_OPEN": "FALSE" if beside else "EMPTY_DIR",
+        "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
         "GDAL_CACHEMAX": _CACHE_BYTES,
         "GTIFF_POINT_GEO_IGNORE": False,
         "GTIFF_HONOUR_NEGATIVE_SCALEY": True,  # rows from the south, as the standard and PROJ say
     }
+    if sidecars:
+        settings["GDAL_DISABLE_READDIR_ON_OPEN"] = "FALSE"
     damage = _Damage()
     log = logging.getLogger("rasterio")
     log.addHandler(damage)
@@ -65,7 +67,7 @@ def open_raster(
         log.removeHandler(damage)
 
 
-def from_band(source: GridSource, dataset: Any, band: int = 1, described: Any = None) -> Stored:
+def from_band(source: GridSource, dataset: Any, band: int = 1, described: Any = None) -> StoredGrid:
     """A band at the centres of its pixels. Its position and scale come from `described`."""
     described = described or dataset
     shape = checked_shape(source, *dataset.shape)
@@ -97,4 +99,4 @@ def from_band(source: GridSource, dataset: Any, band: int = 1, described: Any = 
 
     latitude = spaced(north + north_step / 2, north_step, shape.rows)
     longitude = spaced(west + east_step / 2, east_step, shape.columns)
-    return Stored(latitude, longitude, window)
+    return StoredGrid(latitude, longitude, window)

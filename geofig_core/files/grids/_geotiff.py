@@ -11,11 +11,11 @@ from ..._inputs.arrays import Array
 from ..._inputs.grids import RegularGrid
 from ..._inputs.labels import stated_units
 from .._values import value_names
-from ._beside import check_upward
 from ._gdal import from_band, open_raster
-from ._outgoing import coordinate_system, in_metres, western_edge
+from ._outgoing import coordinate_system, in_metres, may_be_heights, western_edge
+from ._sidecar import check_upward
 from ._source import GridSource
-from ._stored import REPROJECT, Stored, unit_among
+from ._stored import REPROJECT, StoredGrid, unit_among
 
 _GEOID_BAND = "geoid_undulation"
 _PROJ_HEIGHTS = (_GEOID_BAND, "vertical_offset")  # in metres unless another unit is stated
@@ -75,16 +75,16 @@ def _check_position(source: GridSource, dataset: Any) -> None:
 
 
 @contextmanager
-def open_grid(source: GridSource) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[StoredGrid]:
     with source.on_disk() as path, ExitStack() as stack:
         bands = _bands(source, path)
         band = bands[source.choose([band.name for band in bands])]
         # A world file or an .aux.xml may hold the position and the scale. No pixels are read
         # through this dataset, so GDAL opens no overview or mask that such a file names.
-        described = stack.enter_context(open_raster(source, band.image, "GTiff", beside=True))
+        described = stack.enter_context(open_raster(source, band.image, "GTiff", sidecars=True))
         _check_position(source, described)
         units = described.units[band.number - 1] or unit_among(described.tags(band.number))
-        unmarked = not described.crs
+        degrees_assumed = not described.crs
 
         dataset = stack.enter_context(open_raster(source, band.image, "GTiff"))
         stored = from_band(source, dataset, band.number, described)
@@ -92,7 +92,7 @@ def open_grid(source: GridSource) -> Iterator[Stored]:
             units = "m"
         if Path(f"{path}.msk").exists():
             source.warn(f"the mask in {path.name}.msk is not applied")
-        yield replace(stored, name=band.name, units=units, unmarked=unmarked)
+        yield replace(stored, name=band.name, units=units, degrees_assumed=degrees_assumed)
 
 
 def _profile(grid: RegularGrid, values: Array) -> dict[str, Any]:
@@ -123,14 +123,16 @@ def write(grid: RegularGrid, name: str, draft: Path) -> None:
     import rasterio
 
     units = stated_units(grid.source)
-    heights = in_metres(grid) if units else None
-    values = grid.values if heights is None else heights.astype("float32")
+    is_geoid_model = bool(units) and may_be_heights(grid)
+    values = grid.values
+    if is_geoid_model:
+        values = in_metres(grid).astype("float32")
     # GDAL only logs a failure to finish a file, as on a full disk; Python raises it.
     with rasterio.Env(GTIFF_POINT_GEO_IGNORE=False), rasterio.MemoryFile() as memory:
         with memory.open(**_profile(grid, values)) as dataset:
             dataset.update_tags(AREA_OR_POINT="Point")
             dataset.update_tags(1, variable=name)
-            if heights is not None:
+            if is_geoid_model:
                 dataset.set_band_description(1, _GEOID_BAND)
                 dataset.set_band_unit(1, "metre")
                 dataset.update_tags(TYPE="VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL")

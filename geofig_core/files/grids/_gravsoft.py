@@ -4,7 +4,6 @@ A file may hold several, one after another, such as the two deflections of the v
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from ..._inputs.arrays import Array
 from .._values import number, value_names
 from ._numbers import as_rows, cells_of, numbers_from
 from ._source import GridSource
-from ._stored import Shape, Stored, check_degrees, checked_shape, in_memory
+from ._stored import Shape, StoredGrid, check_degrees, checked_shape, in_memory
 
 _HEADER_SIZE = 6  # numbers
 _UNKNOWN = 9999  # or more
@@ -34,6 +33,11 @@ class _Header(NamedTuple):
         if self.east < self.west:
             return self.east + 360
         return self.east
+
+
+class _Grid(NamedTuple):
+    header: _Header
+    values: Array  # in rows from the north
 
 
 def _shape(numbers: Sequence[float] | Array) -> Shape | None:
@@ -86,21 +90,17 @@ def _checked_header(source: GridSource, numbers: Array) -> tuple[_Header, Shape]
     return header, checked_shape(source, *shape, line=1)
 
 
-def _grids(source: GridSource) -> list[Stored]:
+def _grids(source: GridSource) -> list[_Grid]:
     """Every grid of the file. Whatever does not begin with a header belongs to the last."""
-    grids = []
+    grids: list[_Grid] = []
     numbers = numbers_from(source, 0)
     while True:
         header, shape = _checked_header(source, numbers)
-        values, following = np.split(numbers[_HEADER_SIZE:], [shape.size])
-        is_last = _shape(following) is None
-        if is_last:
-            values = as_rows(source, numbers[_HEADER_SIZE:], shape)
-        latitude = np.linspace(header.south, header.north, shape.rows)
-        longitude = np.linspace(header.west, header.rising_east, shape.columns)
-        grids.append(Stored(latitude, longitude, in_memory(values.reshape(shape)[::-1])))
-        if is_last:
-            return grids
+        numbers = numbers[_HEADER_SIZE:]
+        following = numbers[shape.size :]
+        if _shape(following) is None:
+            return [*grids, _Grid(header, as_rows(source, numbers, shape))]
+        grids.append(_Grid(header, numbers[: shape.size].reshape(shape)))
         numbers = following
 
 
@@ -116,14 +116,13 @@ def _without_unknowns(source: GridSource, values: Array) -> Array:
     return np.where(is_large, np.nan, values)
 
 
-def read(source: GridSource) -> Stored:
+def read(source: GridSource) -> StoredGrid:
     grids = _grids(source)
     names = value_names(len(grids))
-    if len(grids) == 1:
-        source.check_sole(names[0])
-        chosen = 0
-    else:
-        chosen = source.choose(names)
-    values = grids[chosen].values(slice(None), slice(None))
-    values = _without_unknowns(source, values)
-    return replace(grids[chosen], values=in_memory(values), name=names[chosen])
+    chosen = source.choose_unnamed(names)
+    header = grids[chosen].header
+    values = _without_unknowns(source, grids[chosen].values[::-1])
+    shape = Shape(*values.shape)
+    latitude = np.linspace(header.south, header.north, shape.rows)
+    longitude = np.linspace(header.west, header.rising_east, shape.columns)
+    return StoredGrid(latitude, longitude, in_memory(values), names[chosen])

@@ -13,10 +13,10 @@ from ..._inputs.caution import warn
 from ..._inputs.gaps import GEOID, GTX_GAP, TERRAIN, beyond, without_codes
 from ..._inputs.grids import RegularGrid
 from ..._inputs.labels import stated_units
-from ._outgoing import in_metres, western_edge
+from ._outgoing import in_metres, may_be_heights, western_edge
 from ._raw import open_rows
 from ._source import GridSource
-from ._stored import MAX_AXIS, Stored, checked_shape
+from ._stored import MAX_AXIS, StoredGrid, checked_shape
 
 _LAYOUT = struct.Struct(">4d2i")
 _DTYPE = ">f4"
@@ -70,7 +70,7 @@ def _without_gaps(source: GridSource, values: Array) -> Array:
 
 
 @contextmanager
-def open_grid(source: GridSource) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[StoredGrid]:
     if len(source.head) < _LAYOUT.size:
         raise source.error(f"the file is cut short: a .gtx header has {_LAYOUT.size} bytes")
     header = _Header(*_LAYOUT.unpack_from(source.head))
@@ -87,16 +87,16 @@ def open_grid(source: GridSource) -> Iterator[Stored]:
 
         latitude = header.south + header.north_step * np.arange(shape.rows)
         longitude = header.west + header.east_step * np.arange(shape.columns)
-        yield Stored(latitude, longitude, window, units="m")
+        yield StoredGrid(latitude, longitude, window, units="m")
 
 
 def write(grid: RegularGrid, name: str, draft: Path) -> None:
-    values = in_metres(grid)
-    if values is None:
+    if not may_be_heights(grid):
         raise ValueError(
             f"a .gtx file holds heights, but {name} is in {stated_units(grid.source)!r}; "
             "write a .tif or a .nc file"
         )
+    values = in_metres(grid)
     if beyond(values, GEOID.possible).any():
         warn(
             f"{name} has values beyond ±1000 m, which PROJ takes for gaps in a .gtx file; "

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 
 from ._gdal import from_band, open_raster
 from ._source import GridSource
-from ._stored import Stored
+from ._stored import StoredGrid
 
 _TILE = re.compile(r"[NS]\d\d[EW]\d\d\d", re.IGNORECASE)
 _SIZES = {2 * 1201**2, 2 * 3601**2, 2 * 3601 * 1801}  # 3″, 1″, and 1″ by 2″ far from the equator
 
 
 @contextmanager
-def open_grid(source: GridSource) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[StoredGrid]:
     tile = _TILE.search(source.name)
     if not tile:
         raise source.error(

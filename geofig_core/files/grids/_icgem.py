@@ -5,7 +5,7 @@ import re
 from .._messages import advising
 from .._values import MISSING, number
 from ._source import GridSource
-from ._stored import Stored, checked_shape
+from ._stored import StoredGrid, checked_shape
 from ._table import from_table, listed_nodes
 
 _END = re.compile(r"(?i)\W*end_of_head")
@@ -38,7 +38,9 @@ def _promised_nodes(source: GridSource, header: dict[str, str]) -> float | None:
     columns = _stated(source, header, "longitude_parallels") or 1
     shape = checked_shape(source, rows, columns)
     count = _stated(source, header, "number_of_gridpoints") or shape.size
-    return count if count > 1 else None
+    if count <= 1:
+        return None
+    return count
 
 
 def _table_lines(lines: list[str], end: int) -> list[str]:
@@ -51,15 +53,17 @@ def _table_lines(lines: list[str], end: int) -> list[str]:
     return table
 
 
-def read(source: GridSource) -> Stored:
+def read(source: GridSource) -> StoredGrid:
     end = _end_of_header(source)
     rows = [line.split() for line in source.lines[:end]]
     header = {cells[0].lower(): cells[1] for cells in rows if len(cells) > 1}
     promised = _promised_nodes(source, header)
-    gap = _stated(source, header, "gapvalue")
+    gaps = []
+    if (gap := _stated(source, header, "gapvalue")) is not None:
+        gaps.append(gap)
     with advising("If these are scattered points, read them with read_points"):
         lines = _table_lines(source.lines, end)
-        table = listed_nodes(source, lines, ["longitude", "latitude"], gap, promised)
+        table = listed_nodes(source, lines, ["longitude", "latitude"], gaps, promised)
 
     has_column_of_heights = "height" in header.get("grid_format", "")
     if has_column_of_heights and source.variable is None:

@@ -13,7 +13,7 @@ from .._messages import Entry
 from .._values import angle
 from ._numbers import as_rows, numbers_from
 from ._source import GridSource
-from ._stored import Stored, checked_shape, in_memory, spaced
+from ._stored import StoredGrid, checked_shape, in_memory, spaced
 from ._table import from_table, listed_nodes
 
 _KEYS = re.compile(
@@ -22,6 +22,7 @@ _KEYS = re.compile(
     "delta (lat|lon|north|east)|nrows|ncols|nodata|creation date|isg format|units|reference"
 )
 _KEPT = {"model name": "modelname", "tide system": "tide_system", "data type": "long_name"}
+_DIRECTIONS = {"ston": 1, "ntos": -1, "wtoe": 1, "etow": -1}  # S-to-N rises, and N-to-S falls
 
 
 def recognise(source: GridSource) -> bool:
@@ -109,7 +110,7 @@ def _axis(header: _Header, axis: str, count: int) -> _Axis:
     return _Axis(spaced(low, step, count), limits_are_edges=False)
 
 
-def _dense(source: GridSource, header: _Header, gap: float | None) -> Stored:
+def _dense(source: GridSource, header: _Header, gaps: list[float]) -> StoredGrid:
     if source.columns is not None or source.longitude_first:
         source.warn("the grid is not sparse, so columns= and longitude_first= are passed over")
     shape = checked_shape(source, header.value("nrows"), header.value("ncols"))
@@ -118,37 +119,39 @@ def _dense(source: GridSource, header: _Header, gap: float | None) -> Stored:
     if north.limits_are_edges != east.limits_are_edges:
         raise source.error("its limits are edges along one axis and nodes along the other")
     order = re.sub("[^a-z]", "", header.text("data ordering").lower()) or "ntoswtoe"
-    if not re.fullmatch("(ntos|ston)(wtoe|etow)", order):
+    directions = re.fullmatch("(?P<rows>ntos|ston)(?P<columns>wtoe|etow)", order)
+    if not directions:
         raise header.error("data ordering", "the data ordering must be like N-to-S, W-to-E")
 
     values = as_rows(source, numbers_from(source, header.end), shape)
-    if gap is not None:
-        values = without_codes(values, [gap])
-    latitude = north.nodes[::-1] if "ntos" in order else north.nodes
-    longitude = east.nodes[::-1] if "etow" in order else east.nodes
-    return Stored(latitude, longitude, in_memory(values))
+    values = without_codes(values, gaps)
+    latitude = north.nodes[:: _DIRECTIONS[directions["rows"]]]
+    longitude = east.nodes[:: _DIRECTIONS[directions["columns"]]]
+    return StoredGrid(latitude, longitude, in_memory(values))
 
 
-def _sparse(source: GridSource, header: _Header, gap: float | None) -> Stored:
+def _sparse(source: GridSource, header: _Header, gaps: list[float]) -> StoredGrid:
     """A list of nodes, which is read as a table whose headings take the header's place."""
     axes = ["latitude", "longitude"]
     if header.text("data ordering").lower().startswith("lon"):
         axes.reverse()
     blanks = [""] * (header.end - 1)
     lines = [*blanks, " ".join([*axes, "value"]), *source.lines[header.end :]]
-    return from_table(source, listed_nodes(source, lines, axes, gap, header.value("nrows")))
+    return from_table(source, listed_nodes(source, lines, axes, gaps, header.value("nrows")))
 
 
-def read(source: GridSource) -> Stored:
+def read(source: GridSource) -> StoredGrid:
     header = _header(source)
     if header.text("coord type").lower() not in ("", "geodetic"):
         cause = f"its coordinates are {header.text('coord type')}; only geodetic ones are read"
         raise header.error("coord type", cause)
-    gap = header.value("nodata") if header.text("nodata") else None
+    gaps = []
+    if header.text("nodata"):
+        gaps.append(header.value("nodata"))
     if header.text("data format").lower() == "sparse":
-        grid = _sparse(source, header, gap)
+        grid = _sparse(source, header, gaps)
     else:
-        grid = _dense(source, header, gap)
+        grid = _dense(source, header, gaps)
     grid.units = header.text("data units") or header.text("units")
     grid.attrs = {name: header.text(key) for key, name in _KEPT.items() if header.text(key)}
     if "tide_system" in grid.attrs:

@@ -14,13 +14,13 @@ from ..._inputs.gaps import without_codes
 from ..._inputs.grids import DIMS, RegularGrid, make_grid
 from .._values import is_unit, number
 from ..tables._headings import Heading
-from ._beside import check_upward, vertical_unit
 from ._netcdf_axes import Axes, degrees_of, find_axes, is_numeric
 from ._netcdf_length import check_length
 from ._netcdf_packing import STORAGE, unpacked
 from ._outgoing import coordinate_system, with_standard_axes
+from ._sidecar import check_upward, vertical_unit
 from ._source import GridSource
-from ._stored import MAX_AXIS, Layer, Stored, Window, unit_among, unit_keys
+from ._stored import MAX_AXIS, Layer, StoredGrid, Window, unit_among, unit_keys
 
 # These attributes describe one file, and are not true of a piece of its grid or of another file.
 _STALE = {"actual_range", "valid_range", "valid_min", "valid_max", "grid_mapping", "coordinates"}
@@ -76,7 +76,7 @@ def _refuse_further_dimensions(source: GridSource, grid: xr.DataArray, axes: Axe
         )
 
 
-def _stored(source: GridSource, dataset: xr.Dataset) -> Stored:
+def _stored(source: GridSource, dataset: xr.Dataset) -> StoredGrid:
     axes = find_axes(source, dataset)
     names = [str(name) for name, v in dataset.items() if _spans(v, axes) and is_numeric(v)]
     grid = dataset[names[source.choose(names)]]
@@ -84,9 +84,12 @@ def _stored(source: GridSource, dataset: xr.Dataset) -> Stored:
     check_upward(source, _wkt(dataset, grid), str(grid.attrs.get("positive")))
 
     # ICGEM's header may have become the attributes of the whole file.
-    shared = dataset.attrs if len(names) == 1 else {}
-    gap = number(str(shared.get("gapvalue")))
-    gaps = [gap] if gap else []
+    shared = {}
+    if len(names) == 1:
+        shared = dataset.attrs
+    gaps = []
+    if gap := number(str(shared.get("gapvalue"))):
+        gaps.append(gap)
     packed = _window(source, grid.variable, axes)
 
     def window(rows: slice, columns: slice) -> Array:
@@ -97,7 +100,7 @@ def _stored(source: GridSource, dataset: xr.Dataset) -> Stored:
         for name, coordinate in grid.coords.items()
         if _spans(coordinate, axes) and name not in DIMS
     }
-    return Stored(
+    return StoredGrid(
         latitude=degrees_of(axes.north),
         longitude=degrees_of(axes.east),
         values=window,
@@ -105,7 +108,7 @@ def _stored(source: GridSource, dataset: xr.Dataset) -> Stored:
         units=_unit(dataset, grid, shared),
         attrs=_without(grid.attrs, _STALE | STORAGE | {*unit_keys(grid.attrs)}),
         layers=layers,
-        unmarked=axes.unmarked,
+        degrees_assumed=axes.degrees_assumed,
     )
 
 
@@ -135,7 +138,7 @@ def _open_dataset(source: GridSource, path: Path) -> xr.Dataset:
 
 
 @contextmanager
-def open_grid(source: GridSource) -> Iterator[Stored]:
+def open_grid(source: GridSource) -> Iterator[StoredGrid]:
     if not recognise(source):
         raise source.error(f"this is not a netCDF file: it begins with {source.head[:4]!r}")
     with source.on_disk() as path:
@@ -184,7 +187,9 @@ def _storable(attrs: Mapping) -> dict[str, Any]:
         if value is None:
             continue
         is_numbers = np.asarray(value).dtype.kind in "fiu" and np.ndim(value) < 2
-        storable[key] = value if is_numbers else str(value)
+        if not is_numbers:
+            value = str(value)
+        storable[key] = value
     return storable
 
 
@@ -216,7 +221,9 @@ def write(grid: RegularGrid, name: str, draft: Path) -> None:
         dataset[axis].encoding["_FillValue"] = None
     if given.notnull().any():
         dataset[name].attrs["actual_range"] = np.array([given.min(), given.max()], given.dtype)
-    crs = "geographic_crs" if "crs" in dataset.variables else "crs"
+    crs = "crs"
+    if crs in dataset.variables:
+        crs = "geographic_crs"
     dataset[name].attrs["grid_mapping"] = crs
     dataset[crs] = _grid_mapping(grid)
     dataset.assign_attrs(Conventions="CF-1.8").to_netcdf(draft, engine="netcdf4")

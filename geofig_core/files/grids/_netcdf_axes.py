@@ -22,7 +22,7 @@ _COUNTED_BACKWARDS = re.compile(r"degrees?[ _]?(w|west|s|south)", re.IGNORECASE)
 class Axes(NamedTuple):
     north: xr.Variable
     east: xr.Variable
-    unmarked: bool  # it is only a guess that they are in degrees
+    degrees_assumed: bool  # it is only a guess that they are in degrees
 
     @property
     def dims(self) -> tuple[Hashable, Hashable]:
@@ -85,7 +85,7 @@ def find_axes(source: GridSource, dataset: xr.Dataset) -> Axes:
         raise source.error(f"{cause}; {REPROJECT}")
     checked_shape(source, north.size, east.size)
     have_units = north.attrs.get("units") and east.attrs.get("units")
-    return Axes(north, east, unmarked=is_guess and not have_units)
+    return Axes(north, east, degrees_assumed=is_guess and not have_units)
 
 
 def degrees_of(axis: xr.Variable) -> Array:

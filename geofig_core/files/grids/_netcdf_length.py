@@ -13,6 +13,18 @@ T = TypeVar("T")
 _TYPE_BYTES = dict(enumerate([1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8], 1))
 
 
+class _IntegerSizes(NamedTuple):
+    count_bytes: int
+    offset_bytes: int
+
+
+_INTEGER_SIZES = {
+    b"CDF\1": _IntegerSizes(count_bytes=4, offset_bytes=4),
+    b"CDF\2": _IntegerSizes(count_bytes=4, offset_bytes=8),
+    b"CDF\5": _IntegerSizes(count_bytes=8, offset_bytes=8),
+}
+
+
 class _Variable(NamedTuple):
     begin: int  # its place in the file
     size: int  # in bytes; of one record, if it has records
@@ -30,23 +42,22 @@ class _Header:
     def __init__(self, file: BinaryIO, length: int) -> None:
         self.file = file
         self.length = length
-        version = file.read(4)[3]
-        self.count_bytes = 8 if version == 5 else 4
-        self.offset_bytes = 4 if version == 1 else 8
+        self.sizes = _INTEGER_SIZES[file.read(4)]
 
-    def skip(self, size: int) -> None:
+    def _check_room(self, size: int) -> None:
         if self.file.tell() + size > self.length:
             raise ValueError("its header runs past its end")
+
+    def skip(self, size: int) -> None:
+        self._check_room(size)
         self.file.seek(_padded(size), 1)
 
     def integer(self, size: int) -> int:
-        data = self.file.read(size)
-        if len(data) < size:
-            raise ValueError("its header runs past its end")
-        return int.from_bytes(data)
+        self._check_room(size)
+        return int.from_bytes(self.file.read(size))
 
     def count(self) -> int:
-        return self.integer(self.count_bytes)
+        return self.integer(self.sizes.count_bytes)
 
     def value_bytes(self) -> int:
         """The size of the type whose code comes next."""
@@ -73,7 +84,7 @@ class _Header:
         # The dimension of the records has the length 0.
         size = self.value_bytes() * math.prod(length for length in shape if length)
         self.count()  # the stated size, which overflows for a large variable
-        return _Variable(self.integer(self.offset_bytes), size, has_records=0 in shape)
+        return _Variable(self.integer(self.sizes.offset_bytes), size, has_records=0 in shape)
 
 
 def check_length(path: Path) -> None:
@@ -86,7 +97,9 @@ def check_length(path: Path) -> None:
         variables = header.named(lambda: header.variable(dimensions))
 
     sizes = [variable.size for variable in variables if variable.has_records]
-    record_size = sizes[0] if len(sizes) == 1 else sum(map(_padded, sizes))  # one is not padded
+    if len(sizes) > 1:  # the records of a lone variable are not padded
+        sizes = [_padded(size) for size in sizes]
+    record_size = sum(sizes)
     needed = 0
     for variable in variables:
         end = variable.begin + variable.size

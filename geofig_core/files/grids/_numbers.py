@@ -21,6 +21,13 @@ def cells_of(line: str) -> list[str]:
     return line.partition("#")[0].split()
 
 
+def number_or_nan(cell: str) -> float | None:
+    """A number, or a gap that is spelled NaN. Anything else gives None."""
+    if cell.lower() == "nan":
+        return np.nan
+    return number(cell)
+
+
 def _row(source: GridSource, text: str, line: int) -> Array:
     cells = cells_of(text)
     if "_" not in text:  # Python would read 1_0 as 10
@@ -28,7 +35,7 @@ def _row(source: GridSource, text: str, line: int) -> Array:
             return np.array(cells, dtype=float)
     values = []
     for cell in cells:
-        value = np.nan if cell.lower() == "nan" else number(cell)
+        value = number_or_nan(cell)
         if value is None:
             raise source.error(f"{cell[:40]!r} is not a number", line)
         values.append(value)
@@ -66,7 +73,9 @@ def as_rows(source: GridSource, numbers: Array, shape: Shape) -> Array:
     lines = source.lines
     if numbers.size != shape.size:
         promise = f"the header promises {shape.rows} by {shape.columns} values"
-        last_line = len(lines) if lines[-1] else len(lines) - 1
+        last_line = len(lines)
+        if not lines[-1]:  # what follows the last line end is no line
+            last_line -= 1
         cause = f"{promise}, but there are {numbers.size}: the file is cut short or damaged"
         raise source.error(cause, last_line)
     ending = [cell for line in lines[-9:] for cell in cells_of(line)]

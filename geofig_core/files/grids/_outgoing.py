@@ -28,18 +28,22 @@ def with_standard_axes(grid: RegularGrid) -> xr.DataArray:
     return given.assign_coords(dict(zip(DIMS, grid.given_axes, strict=True)))
 
 
-def in_metres(grid: RegularGrid) -> Array | None:
-    """The values in metres, if they are heights or state no unit."""
+def may_be_heights(grid: RegularGrid) -> bool:
+    """Whether a grid is in a unit of length, or states no unit."""
     known = project_units(stated_units(grid.source) or "m")
-    if not known or known.name != "m":
-        return None
+    return known is not None and known.name == "m"
+
+
+def in_metres(grid: RegularGrid) -> Array:
     return grid.values * data_factor(grid.source, "grid", "m", TERRAIN.sizes)
 
 
 def western_edge(grid: RegularGrid) -> float:
     """The first column's longitude, within the range that PROJ accepts."""
     west = float(grid.longitude[0])
-    return west if -180 <= west < 360 else west % 360
+    if -180 <= west < 360:
+        return west
+    return west % 360
 
 
 def coordinate_system(grid: RegularGrid) -> CoordinateSystem:

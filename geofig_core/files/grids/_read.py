@@ -77,15 +77,17 @@ def read_grid(
         argument that does not apply to the format is passed over with a warning.
     """
     gaps = np.ravel(gaps).tolist()
-    limits = None if region is None else as_region(region)
+    limits = None
+    if region is not None:
+        limits = as_region(region)
     source = GridSource(path, variable, longitude_first, columns, encoding, gaps, sheet)
     file_format = format_of(source, format)
-    source = _without_idle_options(source, file_format)
+    source = _without_inapplicable_options(source, file_format)
     with file_format.open(source) as stored:
         if not file_format.may_hold_several:
-            source.check_sole(stored.name)
+            source.choose_unnamed([stored.name])
         check_degrees(source, stored.latitude, stored.longitude)
-        if stored.unmarked and not degrees:
+        if stored.degrees_assumed and not degrees:
             source.warn(
                 "nothing says what its x and y are, so they are taken as longitude and latitude "
                 "in degrees; pass degrees=True to confirm that"
@@ -114,7 +116,7 @@ def read_grid(
     return grid
 
 
-def _without_idle_options(source: GridSource, file_format: Format) -> GridSource:
+def _without_inapplicable_options(source: GridSource, file_format: Format) -> GridSource:
     """Warn of each argument that does not apply to the format, and drop it."""
     is_given = {
         "columns": source.columns is not None,

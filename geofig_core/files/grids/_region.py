@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._inputs.arrays import Array, as_numbers
 from ._source import GridSource
-from ._stored import MAX_NODES, Stored, Window, unwrapped
+from ._stored import MAX_NODES, StoredGrid, Window, unwrapped
 
 _ON_NODE = 1e-9  # degrees
 
@@ -22,10 +22,10 @@ class Region(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """Rising coordinates, and the place of each in the file."""
+    """Rising coordinates, and the index of each in the file."""
 
     nodes: Array
-    places: Array
+    indices: Array
 
     @property
     def step(self) -> float:
@@ -39,7 +39,7 @@ class Axis(NamedTuple):
         first = max(min(first, self.nodes.size - 2), 0)
         last = int(np.searchsorted(self.nodes, high - _ON_NODE))
         last = max(last, first + 1)
-        return Axis(self.nodes[first : last + 1], self.places[first : last + 1])
+        return Axis(self.nodes[first : last + 1], self.indices[first : last + 1])
 
     def meets(self, low: float, high: float) -> bool:
         """Whether any cell reaches into a range."""
@@ -72,8 +72,8 @@ def as_region(region: Sequence[float]) -> Region:
 
 
 def _rising(nodes: Array) -> Axis:
-    places = np.argsort(nodes, kind="stable")
-    return Axis(nodes[places], places)
+    indices = np.argsort(nodes, kind="stable")
+    return Axis(nodes[indices], indices)
 
 
 def _placements(columns: Axis, region: Region) -> list[Axis]:
@@ -83,8 +83,8 @@ def _placements(columns: Axis, region: Region) -> list[Axis]:
         once = columns.nodes < columns.nodes[0] + 360 - columns.step / 2
         turns = (region.west - columns.nodes[0]) // 360 + np.arange(3)
         nodes = columns.nodes[once] + 360 * turns[:, None]
-        return [Axis(nodes.ravel(), np.tile(columns.places[once], 3))]
-    turned = [Axis(columns.nodes + 360 * turn, columns.places) for turn in range(-5, 6)]
+        return [Axis(nodes.ravel(), np.tile(columns.indices[once], 3))]
+    turned = [Axis(columns.nodes + 360 * turn, columns.indices) for turn in range(-5, 6)]
     return [axis for axis in turned if axis.meets(region.west, region.east)]
 
 
@@ -107,7 +107,7 @@ def _within(source: GridSource, rows: Axis, columns: Axis, region: Region) -> tu
     return rows.covering(region.south, region.north), columns
 
 
-def select(source: GridSource, stored: Stored, region: Region | None) -> tuple[Axis, Axis]:
+def select(source: GridSource, stored: StoredGrid, region: Region | None) -> tuple[Axis, Axis]:
     """The rows and the columns to read, from south to north and from west to east."""
     rows = _rising(stored.latitude.clip(-90, 90))
     columns = _rising(unwrapped(stored.longitude))
@@ -123,12 +123,15 @@ def select(source: GridSource, stored: Stored, region: Region | None) -> tuple[A
 
 def gather(window: Window, rows: Axis, columns: Axis) -> Array:
     """Read each run of neighbouring columns as one window, and put the nodes in order."""
-    band = slice(int(rows.places.min()), int(rows.places.max()) + 1)
-    needed = np.unique(columns.places)
+    band = slice(int(rows.indices.min()), int(rows.indices.max()) + 1)
+    needed = np.unique(columns.indices)
     runs = np.split(needed, np.flatnonzero(np.diff(needed) > 1) + 1)
     parts = [window(band, slice(int(run[0]), int(run[-1]) + 1)) for run in runs]
-    values = parts[0] if len(parts) == 1 else np.hstack(parts)
+    if len(parts) == 1:  # joining would only copy it
+        values = parts[0]
+    else:
+        values = np.hstack(parts)
     del parts  # so that no more than two copies are held
-    row_in_values = rows.places - band.start
-    column_in_values = np.searchsorted(needed, columns.places)
+    row_in_values = rows.indices - band.start
+    column_in_values = np.searchsorted(needed, columns.indices)
     return values[np.ix_(row_in_values, column_in_values)]

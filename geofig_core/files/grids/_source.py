@@ -3,7 +3,7 @@
 import codecs
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -64,11 +64,11 @@ class GridSource:
 
     def _likely_encoding(self) -> str:
         """UTF-8 if the first bytes show it; else Latin-1, in which any byte can be read."""
-        try:
+        with suppress(UnicodeDecodeError):
             text = codecs.getincrementaldecoder("utf-8")().decode(self.head)
-        except UnicodeDecodeError:
-            return "latin-1"
-        return "latin-1" if text.isascii() else "utf-8"
+            if not text.isascii():
+                return "utf-8"
+        return "latin-1"
 
     @contextmanager
     def on_disk(self, name: str | None = None) -> Iterator[Path]:
@@ -89,12 +89,12 @@ class GridSource:
                         raise self.error(f"it holds over {MAX_UNPACKED:,} bytes; unpack it first")
             yield copy
 
-    def check_sole(self, name: str) -> None:
-        """For a file of one grid that bears no name of its own: no other name can mislead."""
-        if isinstance(self.variable, str) and self.variable != name:
+    def choose_unnamed(self, names: Sequence[str]) -> int:
+        """As `choose`, for grids with default names. With only one, no other name can mislead."""
+        if len(names) == 1 and isinstance(self.variable, str) and self.variable not in names:
             self.warn("the file holds one grid and no names, so variable= is passed over")
-        else:
-            self.choose([name])
+            return 0
+        return self.choose(names)
 
     def choose(self, names: Sequence[str]) -> int:
         """Which of the file's grids `variable` means, by its name or its number from 1."""

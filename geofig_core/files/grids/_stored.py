@@ -43,7 +43,7 @@ class Layer(NamedTuple):
 
 
 @dataclass
-class Stored:
+class StoredGrid:
     """A grid in the file's own order and unit. The gaps that the file declares read as NaN."""
 
     latitude: Array
@@ -53,7 +53,7 @@ class Stored:
     units: str = ""
     attrs: dict[str, Any] = field(default_factory=dict)
     layers: dict[str, Layer] = field(default_factory=dict)
-    unmarked: bool = False  # the format could say that x and y are degrees, and this file does not
+    degrees_assumed: bool = False  # the format could say what x and y are, and this file does not
 
 
 def in_memory(values: Array) -> Window:
@@ -112,7 +112,9 @@ def unwrapped(longitude: Array) -> Array:
     steps = np.diff(nodes)
     if not steps.size:
         return longitude
-    usual_step = lower_median(steps) if steps.size > 1 else 0
+    usual_step = 0.0  # a lone step may itself be the jump
+    if steps.size > 1:
+        usual_step = lower_median(steps)
     step_over_seam = 360 - np.ptp(nodes)
     if steps.max() <= 2.5 * max(step_over_seam, usual_step):
         return longitude

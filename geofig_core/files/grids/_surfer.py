@@ -5,16 +5,17 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ._beside import as_described
 from ._gdal import from_band, open_raster
 from ._numbers import as_rows, numbers_from
 from ._raw import check_length
+from ._sidecar import apply_sidecars
 from ._source import GridSource
-from ._stored import Shape, Stored, checked_shape, in_memory
+from ._stored import Shape, StoredGrid, checked_shape, in_memory
 
 _BLANK = 1.7014e38  # or more
 _HEADER_NUMBERS = 8  # of the text form
 _HEADER_BYTES = 56  # of version 6
+_DRIVERS = {b"DSBB": "GSBG", b"DSRB": "GS7BG"}  # of GDAL, by the first bytes
 
 
 def recognise_text(source: GridSource) -> bool:
@@ -22,10 +23,10 @@ def recognise_text(source: GridSource) -> bool:
 
 
 def recognise_binary(source: GridSource) -> bool:
-    return source.head[:4] in (b"DSBB", b"DSRB")
+    return source.head[:4] in _DRIVERS
 
 
-def read_text(source: GridSource) -> Stored:
+def read_text(source: GridSource) -> StoredGrid:
     """The counts and the ranges of x, y and the values, then rows from the south."""
     if not recognise_text(source):
         raise source.error("a Surfer grid begins with DSAA, DSBB or DSRB", 1)
@@ -45,14 +46,14 @@ def read_text(source: GridSource) -> Stored:
     values[values >= _BLANK] = np.nan
     latitude = np.linspace(south, north, shape.rows)
     longitude = np.linspace(west, east, shape.columns)
-    return as_described(source, Stored(latitude, longitude, in_memory(values)))
+    return apply_sidecars(source, StoredGrid(latitude, longitude, in_memory(values)))
 
 
 @contextmanager
-def open_binary(source: GridSource) -> Iterator[Stored]:
-    driver = "GSBG" if source.head.startswith(b"DSBB") else "GS7BG"
+def open_binary(source: GridSource) -> Iterator[StoredGrid]:
+    driver = _DRIVERS[source.head[:4]]
     with source.on_disk() as path, open_raster(source, path, driver) as dataset:
         if driver == "GSBG":
             check_length(source, path.stat().st_size, _HEADER_BYTES, 4, Shape(*dataset.shape))
         scaled = (dataset.scales[0], dataset.offsets[0]) != (1, 0)
-        yield as_described(source, from_band(source, dataset), scaled)
+        yield apply_sidecars(source, from_band(source, dataset), scaled)

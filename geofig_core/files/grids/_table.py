@@ -19,7 +19,7 @@ from ..tables._write import write_csv
 from ._numbers import check_last_number, last_cell
 from ._outgoing import with_standard_axes
 from ._source import GridSource
-from ._stored import TRANSLATE, Stored, in_memory, lower_median, unwrapped
+from ._stored import TRANSLATE, StoredGrid, in_memory, lower_median, unwrapped
 
 _UNKNOWN_FORMAT = (
     f"If this is no table of nodes, its format is not known: {TRANSLATE}, or load it with pandas "
@@ -92,7 +92,7 @@ def _refuse_scattered(source: GridSource, north: _Axis, east: _Axis) -> None:
         )
 
 
-def from_table(source: GridSource, table: pd.DataFrame, name: str | None = None) -> Stored:
+def from_table(source: GridSource, table: pd.DataFrame, name: str | None = None) -> StoredGrid:
     """Place a column on its grid: the one called `name`, or else the caller's choice."""
     name = name or _chosen_column(source, table)
     longitude = pd.Series(unwrapped(table.longitude.to_numpy()), table.index, name="longitude")
@@ -110,7 +110,7 @@ def from_table(source: GridSource, table: pd.DataFrame, name: str | None = None)
         cause = "this node is given twice, with different values"
         raise source.error(cause, table.index[differs][0])
     units = table.attrs.get("units", {}).get(name, "")
-    return Stored(north.nodes, east.nodes, in_memory(values), name, units)
+    return StoredGrid(north.nodes, east.nodes, in_memory(values), name, units)
 
 
 def _check_ending(source: GridSource, lines: list[str], table: pd.DataFrame) -> None:
@@ -122,7 +122,7 @@ def recognise_workbook(source: GridSource) -> bool:
     return source.head.startswith(WORKBOOK_MARKS)
 
 
-def read(source: GridSource) -> Stored:
+def read(source: GridSource) -> StoredGrid:
     if recognise_workbook(source):
         text = read_sheet(source.path, read_bytes(source.path), source.sheet)
     else:
@@ -134,13 +134,12 @@ def read(source: GridSource) -> Stored:
 
 
 def listed_nodes(
-    source: GridSource, lines: list[str], axes: list[str], gap: float | None, promised: float | None
+    source: GridSource, lines: list[str], axes: list[str], gaps: list[float], promised: float | None
 ) -> pd.DataFrame:
     """The table below a header that fixes the order of the `axes` and the number of rows."""
     longitude_first = axes[0] == "longitude"
     if source.longitude_first and not longitude_first:
         raise source.error("its header puts the latitude first; leave longitude_first out")
-    gaps = [] if gap is None else [gap]
     table = parse_table(TableSource(source.path, lines), source.columns, longitude_first, gaps)
     first_two = [*table.columns[:2]]
     if first_two != axes:

@@ -1,4 +1,4 @@
-"""What GDAL writes beside a grid whose own format has no place for it: .prj and .aux.xml."""
+"""Sidecar files, .prj and .aux.xml, which hold what a grid's own format has no place for."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ from pathlib import Path
 from ..._inputs.arrays import Array
 from .._values import needs_converting, number
 from ._source import GridSource
-from ._stored import REPROJECT, Stored
+from ._stored import REPROJECT, StoredGrid
 
 
 def vertical_unit(wkt: str) -> str:
@@ -26,10 +26,12 @@ def check_upward(source: GridSource, wkt: str, positive: str = "up") -> None:
 
 
 def _text(path: Path) -> str:
-    return path.read_text(encoding="latin-1") if path.is_file() else ""
+    if not path.is_file():
+        return ""
+    return path.read_text(encoding="latin-1")
 
 
-def as_described(source: GridSource, stored: Stored, scaled: bool = False) -> Stored:
+def apply_sidecars(source: GridSource, stored: StoredGrid, scaled: bool = False) -> StoredGrid:
     """Refuse a projected grid, and apply the scale, offset and unit that such files state.
 
     `scaled` says that GDAL has applied the first two already.
