@@ -86,7 +86,7 @@ def _decoded(path: FilePath, data: bytes, encoding: str | None) -> str:
     )
 
 
-def read_lines(path: FilePath, encoding: str | None = None) -> list[str]:
+def read_lines(path: FilePath, encoding: str | None) -> list[str]:
     """Return the lines of a text file."""
     return decode_lines(path, read_bytes(path), encoding)
 

@@ -35,7 +35,7 @@ _CONVERTED_BY_FIRST_RELEASE = (
     "cm см centimeter centimeters centimetre centimetres km км ft foot feet "
     "mm мм millimeter millimeters millimetre millimetres gpu"
 )
-_SOUTH_AND_WEST = {"S", "W", "Ю", "З"}
+SOUTH_AND_WEST = {"S", "W", "Ю", "З"}
 HEMISPHERE_LETTERS = {"latitude": "NSСЮ", "longitude": "EWВЗ", "": "NSСЮEWВЗ"}
 
 
@@ -94,7 +94,7 @@ def angle(text: str, axis: str = "") -> float | None:
         return None
     size = _sexagesimal(match.group("degrees", "minutes", "seconds"))
     # The sign is the text's own: the degrees of −0°30′ have none.
-    if size is not None and (match["sign"] == "-" or hemisphere in _SOUTH_AND_WEST):
+    if size is not None and (match["sign"] == "-" or hemisphere in SOUTH_AND_WEST):
         return -size
     return size
 

@@ -45,33 +45,44 @@ def _is_understood(word: str) -> bool:
     return is_angle_word(word) or bool(_QUALIFIER.fullmatch(word))
 
 
+def _understood_rank(has_word: bool, is_qualified: bool, has_form: bool) -> _Rank:
+    """The rank of a heading whose every word is understood. A form is a packing or a hemisphere."""
+    if has_word and is_qualified:
+        return _Rank.QUALIFIED_WORD
+    if has_word and has_form:
+        return _Rank.WORD_WITH_FORM
+    if has_word:
+        return _Rank.WORD
+    if is_qualified or has_form:
+        return _Rank.QUALIFIED_LETTER
+    return _Rank.LETTER
+
+
 def _rank(text: str, axis: str) -> _Rank | None:
     """None if the heading is not that of the coordinate, as `Base latitude` or `lat_err` is not."""
     if not mentions_axis(text, axis) or text.endswith((",", ":")):
         return None
     said = words(text)
-    name_at = next((i for i, word in enumerate(said) if word in AXIS_WORDS[axis]), None)
-    has_word = name_at is not None
+    word_at = next((i for i, word in enumerate(said) if word in AXIS_WORDS[axis]), None)
+    has_word = word_at is not None
     begins_with_letter = said[0] in AXIS_LETTERS[axis]
-    if has_word and any(len(word) == 1 for word in said[:name_at]):
-        is_letter_and_word = len(said) == 2 and begins_with_letter  # `B lat`, but not d_lat
-        return _Rank.QUALIFIED_WORD if is_letter_and_word else None
+    if has_word and any(len(word) == 1 for word in said[:word_at]):
+        if len(said) == 2 and begins_with_letter:  # `B lat`, but not d_lat
+            return _Rank.QUALIFIED_WORD
+        return None
 
     rest = words_beside_axis(text, axis)
     qualifiers = [word for word in rest if not is_angle_word(word)]
     if has_word and qualifiers == ["local"]:
         return _Rank.LOCAL
-    if not all(map(_is_understood, rest)) or not (has_word or begins_with_letter):
-        heading = Heading.of(text)
-        is_named_before_unit = heading.unit and _rank(heading.name, axis)
-        return _Rank.ODD_UNIT if is_named_before_unit else None
+    if all(map(_is_understood, rest)) and (has_word or begins_with_letter):
+        has_form = bool(set(rest) & (PACKINGS | SIDE_WORDS))
+        return _understood_rank(has_word, bool(qualifiers), has_form)
 
-    has_form = bool(set(rest) & (PACKINGS | SIDE_WORDS))
-    if not has_word:
-        return _Rank.QUALIFIED_LETTER if qualifiers or has_form else _Rank.LETTER
-    if qualifiers:
-        return _Rank.QUALIFIED_WORD
-    return _Rank.WORD_WITH_FORM if has_form else _Rank.WORD
+    heading = Heading.of(text)
+    if heading.unit and _rank(heading.name, axis):
+        return _Rank.ODD_UNIT
+    return None
 
 
 def _short_columns(texts: Sequence[str]) -> list[int]:

@@ -37,21 +37,6 @@ def _is_numeric(heading: Heading, cells: Sequence[str], is_first: bool) -> bool:
     return holds_numbers(heading.name, cells, is_first and not heading.unit)
 
 
-def thousands_mark(rows: Rows) -> str:
-    """The mark that could part thousands: the one that the coordinates do not use for decimals."""
-    coordinates = ""
-    for heading, cells in zip(rows.layout.headings, rows.sample, strict=True):
-        if heading.is_coordinate:
-            coordinates += "".join(cells)
-    has_points = "." in coordinates
-    has_commas = "," in coordinates
-    if has_commas and not has_points:
-        return "."
-    if (has_points and not has_commas) or rows.layout.separator == ",":
-        return ","
-    return ""
-
-
 def _plain_decimal_columns(rows: Rows, decimal: str) -> set[int]:
     """The columns of numbers that have plain decimals among their first cells."""
     plain = re.compile(rf"[+-]?\d*[{decimal}]\d+([eE][+-]?\d+)?")
@@ -64,7 +49,7 @@ def _plain_decimal_columns(rows: Rows, decimal: str) -> set[int]:
     return found
 
 
-def read_columns(rows: Rows, thousands: str) -> list[Column]:
+def read_columns(rows: Rows) -> list[Column]:
     """The cells of every column.
 
     In a long table pandas converts the columns that begin with plain decimals. If it cannot,
@@ -72,9 +57,12 @@ def read_columns(rows: Rows, thousands: str) -> list[Column]:
     """
     if len(rows.texts) <= SAMPLE:
         return rows.sample
-    if thousands == "." and re.search(rb"\.\d{3}\b", rows.data):  # pandas would misread 1.234
+    has_decimal_commas = rows.thousands_mark == "."
+    if has_decimal_commas and re.search(rb"\.\d{3}\b", rows.data):  # pandas would misread 1.234
         return rows.columns()
-    decimal = "," if thousands == "." and rows.layout.separator != "," else "."
+    decimal = "."
+    if has_decimal_commas and rows.layout.separator != ",":
+        decimal = ","
     numeric = _plain_decimal_columns(rows, decimal)
     with suppress(ValueError):
         columns = rows.columns(numeric=numeric, decimal=decimal)
@@ -115,9 +103,7 @@ def _names_or_flags(name: str, cells: list[str]) -> list:
     return cells
 
 
-def typed(
-    rows: Rows, place: int, column: Column, thousands: str, gaps: Sequence[float]
-) -> TypedColumn:
+def typed(rows: Rows, place: int, column: Column, gaps: Sequence[float]) -> TypedColumn:
     """A column that is no coordinate.
 
     A unit that is part of the name, as in `h_ft`, is noted and not converted: the name stays true.
@@ -126,7 +112,7 @@ def typed(
     is_first = place == 0
     if isinstance(column, list) and not _is_numeric(heading, column, is_first):
         return TypedColumn(_names_or_flags(heading.name, column))
-    values = parsed(rows, heading.name, column, thousands)
+    values = parsed(rows, heading.name, column, rows.thousands_mark)
     is_numbering = not heading.unit and may_be_identifier(heading.name, is_first)
     if is_numbering and isinstance(column, list) and all(map(str.isdigit, column)):
         return TypedColumn(values.astype(np.int64))  # so that 7 is not written back as 7.0

@@ -12,7 +12,7 @@ from .._values import angle, degrees_per_unit
 from ._columns import parsed
 from ._headings import Heading
 from ._hemispheres import hemisphere_columns, signed_by_heading, signed_by_letters, warn_of_letters
-from ._rows import Column, Rows
+from ._rows import Column, Rows, plain_cells
 from ._words import (
     MINUTES,
     PACKINGS,
@@ -41,55 +41,75 @@ class Coordinates(NamedTuple):
     hemisphere_columns: dict[str, int]
 
 
-def read_coordinates(rows: Rows, columns: list[Column], thousands: str) -> Coordinates:
+class _Span(NamedTuple):
+    """The columns of one coordinate."""
+
+    degrees: int
+    sixtieths: list[int]  # of its minutes and seconds, if it has them
+
+    @property
+    def last(self) -> int:
+        return [self.degrees, *self.sixtieths][-1]
+
+
+def read_coordinates(rows: Rows, columns: list[Column]) -> Coordinates:
     """Parse each coordinate, apply its unit, add its minutes and seconds, and give it its sign."""
     headings = rows.layout.headings
     leading = {}  # the numbers in each coordinate's own column
     for axis in DIMS:
         column = columns[rows.layout.names.index(axis)]
-        leading[axis] = parsed(rows, axis, column, thousands, partial(angle, axis=axis), _AN_ANGLE)
-    places = _places(rows, columns, leading)
-    sides = hemisphere_columns(headings, columns, places)
+        parse = partial(angle, axis=axis)
+        leading[axis] = parsed(rows, axis, column, rows.thousands_mark, parse, _AN_ANGLE)
+    spans = _spans(rows, columns, leading)
+    before = {axis: span.degrees - 1 for axis, span in spans.items()}
+    after = {axis: span.last + 1 for axis, span in spans.items()}
+    sides = hemisphere_columns(headings, columns, before, after)
 
     degrees = {}
-    part_columns: set[int] = set()
-    for axis, (place, *parts) in places.items():
-        values = _in_degrees(rows, headings[place], leading, columns[place])
-        if parts:
-            sixtieths = [parsed(rows, headings[i].text, columns[i], "") for i in parts]
+    for axis, span in spans.items():
+        heading = headings[span.degrees]
+        column = columns[span.degrees]
+        values = _in_degrees(rows, heading, leading, column)
+        if span.sixtieths:
+            sixtieths = [parsed(rows, headings[i].text, columns[i], "") for i in span.sixtieths]
             values = _joined(rows, axis, [values, *sixtieths])
-            part_columns.update(parts)
         if axis in sides:
             side = sides[axis]
             values = signed_by_letters(rows, axis, values, columns[side], headings[side])
         else:
-            values = signed_by_heading(rows, headings[place], values, columns[place])
+            values = signed_by_heading(rows, heading, values, column)
             warn_of_letters(rows, columns, axis, values)
         _check_range(rows, axis, values)
         degrees[axis] = values
+    part_columns = {i for span in spans.values() for i in span.sixtieths}
     return Coordinates(degrees, part_columns, sides)
 
 
-def _part_columns(headings: list[Heading], axis: str, place: int) -> list[int]:
-    """The columns of degrees, minutes and seconds: headed `lat_min`, or next in turn.
+def _part_column(texts: list[str], axis: str, span: _Span, part: frozenset[str]) -> int | None:
+    """The column of the minutes or of the seconds: headed like `lat_min`, or next in turn.
 
-    Those next in turn are headed `min` and `sec`, or have no heading, as under a merged cell.
+    One that is next in turn is headed `min` or `sec`, or has no heading, as under a merged cell.
     """
-    texts = [heading.text for heading in headings]
-    places = [place]
+    for i, text in enumerate(texts):
+        rest = set(words_beside_axis(text, axis))
+        names_part = not text or (rest and rest <= part)
+        belongs_to_axis = mentions_axis(text, axis) or i == span.last + 1
+        is_taken = i == span.degrees or i in span.sixtieths
+        if names_part and belongs_to_axis and not is_taken:
+            return i
+    return None
+
+
+def _with_sixtieths(texts: list[str], axis: str, span: _Span) -> _Span:
+    """Add the column of a coordinate's minutes, and then that of its seconds."""
     if any(mentions_axis(t, axis) and words_beside_axis(t, axis) == ["max"] for t in texts):
-        return places  # then min is a minimum
-    for part_words in (MINUTES, SECONDS):
-        for i, text in enumerate(texts):
-            rest = set(words_beside_axis(text, axis))
-            names_part = not text or (rest and rest <= part_words)
-            belongs_to_axis = mentions_axis(text, axis) or i == places[-1] + 1
-            if names_part and belongs_to_axis and i not in places:
-                places.append(i)
-                break
-        else:
+        return span  # then min is a minimum
+    for part in (MINUTES, SECONDS):
+        column = _part_column(texts, axis, span, part)
+        if column is None:
             break
-    return places
+        span = _Span(span.degrees, [*span.sixtieths, column])
+    return span
 
 
 def _could_be_minutes(column: Column) -> bool:
@@ -97,23 +117,25 @@ def _could_be_minutes(column: Column) -> bool:
     return all(value is not None and 0 <= value < 60 for value in values)
 
 
-def _places(rows: Rows, columns: list[Column], leading: dict[str, Array]) -> dict[str, list[int]]:
+def _spans(rows: Rows, columns: list[Column], leading: dict[str, Array]) -> dict[str, _Span]:
     """The columns of each coordinate. Minutes count only if both have them, after whole degrees."""
     names = rows.layout.names
-    parts = {axis: _part_columns(rows.layout.headings, axis, names.index(axis)) for axis in DIMS}
+    texts = [heading.text for heading in rows.layout.headings]
+    alone = {axis: _Span(names.index(axis), sixtieths=[]) for axis in DIMS}
+    in_parts = {axis: _with_sixtieths(texts, axis, alone[axis]) for axis in DIMS}
     is_whole = [not (leading[axis] % 1 > 0).any() for axis in DIMS]
-    if any(is_whole) and all(len(places) > 1 for places in parts.values()):
-        return parts
+    if any(is_whole) and all(span.sixtieths for span in in_parts.values()):
+        return in_parts
 
-    following = [names.index(axis) + 1 for axis in DIMS]
-    have_room = abs(following[0] - following[1]) > 1 and max(following) < len(columns)
+    following = [span.degrees + 1 for span in alone.values()]
+    have_room = max(following) - min(following) > 1 and max(following) < len(columns)
     if all(is_whole) and have_room and all(_could_be_minutes(columns[i]) for i in following):
         rows.source.warn(
             f"the coordinates are whole degrees, and {[names[i] for i in following]} are not taken "
             "as their minutes; if they are, head them 'lat_min' and 'lon_min' in columns=, and any "
             "seconds 'lat_sec' and 'lon_sec'"
         )
-    return {axis: [names.index(axis)] for axis in DIMS}
+    return alone
 
 
 def _joined(rows: Rows, axis: str, parts: list[Array]) -> Array:
@@ -132,17 +154,15 @@ def _joined(rows: Rows, axis: str, parts: list[Array]) -> Array:
     return np.where(is_negative, -degrees, degrees)
 
 
-def _is_one_number(column: Column) -> Array:
-    """Which cells hold one number, and not degrees with their minutes."""
-    if not isinstance(column, list):
-        return np.ones(len(column), bool)
-    return np.array([len(re.findall(r"[\d.,]+", cell)) == 1 for cell in column])
+def _is_one_number(cell: str) -> bool:
+    """Whether a cell holds one number, and not degrees with their minutes."""
+    return len(re.findall(r"[\d.,]+", cell)) == 1
 
 
 def _check_dms(rows: Rows, heading: Heading, leading: dict[str, Array], column: Column) -> None:
     """Under `dms`, 49.5030 could be packed or decimal. Many like 49.7530 must be decimal."""
     axis = heading.name
-    doubtful = _is_one_number(column) & (leading[axis] % 1 > 0)
+    doubtful = plain_cells(column, _is_one_number) & (leading[axis] % 1 > 0)
     if not doubtful.any():
         return
     row = int(doubtful.argmax())
@@ -160,7 +180,7 @@ def _check_dms(rows: Rows, heading: Heading, leading: dict[str, Array], column: 
 
 def _unpacked(rows: Rows, axis: str, values: Array, column: Column, packing: str) -> Array:
     """Degrees from plain numbers such as 49.5030 (dd.mmss), 495030 (ddmmss) or 4950.5 (ddmm)."""
-    is_packed = _is_one_number(column)
+    is_packed = plain_cells(column, _is_one_number)
     digits = np.abs(np.where(is_packed, values, 0))
     if packing == "dd.mmss":
         digits = digits * 1e4
@@ -200,7 +220,7 @@ def _in_degrees(rows: Rows, heading: Heading, leading: dict[str, Array], column:
     factor = next(filter(None, map(degrees_per_unit, said)), 1)
     if factor == 1:
         return values
-    return np.where(_is_one_number(column), values * factor, values)
+    return np.where(plain_cells(column, _is_one_number), values * factor, values)
 
 
 def _check_range(rows: Rows, axis: str, values: Array) -> None:

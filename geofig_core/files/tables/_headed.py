@@ -11,7 +11,7 @@ from ._headings import Heading
 from ._renaming import Columns, renamed
 from ._top import NEAR, Layout, Top
 
-_NAME_NUMBER_AND_PLACE = re.compile(r"\D\S* \d+( -?\d{1,3}[.,]\d{4,}){2}")  # BM 12 49.5123 24.1045
+_NUMBERED_POINT = re.compile(r"\D\S* \d+( -?\d{1,3}[.,]\d{4,}){2}")  # BM 12 49.5123 24.1045
 
 
 class HeadingLine(NamedTuple):
@@ -21,7 +21,7 @@ class HeadingLine(NamedTuple):
     texts: list[str]
 
 
-def _states_a_place(cells: list[str]) -> bool:
+def _states_a_position(cells: list[str]) -> bool:
     """Whether a line is like `Lat,48.4,Lon,24.4`, and so no line of headings."""
     named = [i for axis in DIMS for i in axis_columns(cells, axis)]
     following = [cells[i + 1] for i in named if i + 1 < len(cells)]
@@ -33,7 +33,7 @@ def _headings_at(top: Top, index: int) -> list[str] | None:
     line = top.source.uncommented(index)
     plain = filled(heading_cells(line, top.separator))
     readings = plain, re.split(r"\s{2,}", line), heading_cells(line, SPACES)
-    if not any(map(names_both, readings)) or _states_a_place(plain):
+    if not any(map(names_both, readings)) or _states_a_position(plain):
         return None
     if texts := fitted_headings(line, top.separator, top.usual_row(below=index)):
         return texts
@@ -93,12 +93,16 @@ def _numbering_line(top: Top, below: int) -> int | None:
 
 def _check_shift(top: Top, below: int, texts: list[str]) -> None:
     """A name with a space, as in `BM 12`, and a heading with one would shift every column."""
-    at = min(coordinate_columns(texts), default=0)
-    if at == 0:
+    first_axis = min(coordinate_columns(texts), default=0)
+    if first_axis == 0:
         return
-    rows = [" ".join(top.cells[i][at - 1 : at + 3]) for i in top.points if i > below]
-    if all(map(_NAME_NUMBER_AND_PLACE.fullmatch, rows)):
-        cause = f"the whole numbers under {texts[at]!r} could be the ends of the points' names"
+    rows = [
+        " ".join(top.cells[i][first_axis - 1 : first_axis + 3]) for i in top.points if i > below
+    ]
+    if all(map(_NUMBERED_POINT.fullmatch, rows)):
+        cause = (
+            f"the whole numbers under {texts[first_axis]!r} could be the ends of the points' names"
+        )
         top.source.warn(f"{cause}; if so, put those names in quotes, and if not, pass columns=")
 
 

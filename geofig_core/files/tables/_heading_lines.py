@@ -67,7 +67,7 @@ def _covered(text: str, axis: str | None, cells: Sequence[str]) -> list[str]:
     return parts
 
 
-def _widened(texts: list[str], row: list[str]) -> list[str]:
+def _one_for_each_cell(texts: list[str], row: list[str]) -> list[str]:
     axes = coordinate_columns(texts)
     wide: list[str] = []
     for i, text in enumerate(texts):
@@ -81,7 +81,7 @@ def fitting_readings(line: str, separator: str, row: list[str]) -> Iterator[list
     for cells in _readings(line, separator):
         texts = cells[: max(least, len(filled(cells)))]
         if len(texts) < least:
-            texts = _widened(texts, row)
+            texts = _one_for_each_cell(texts, row)
         if least <= len(texts) <= len(row):
             yield texts
 

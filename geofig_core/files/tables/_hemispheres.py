@@ -6,13 +6,13 @@ import numpy as np
 
 from ..._inputs.arrays import Array
 from ..._inputs.grids import DIMS
-from .._values import HEMISPHERE_LETTERS
+from .._values import HEMISPHERE_LETTERS, SOUTH_AND_WEST
 from ._heading_lines import HEMISPHERE_HEADINGS
 from ._headings import Heading, is_name
-from ._rows import Column, Rows
+from ._rows import Column, Rows, plain_cells
 from ._words import POSITIVE, SIDES, mentions_axis, words
 
-_NEGATIVE = {"Ю", "З"} | {word.upper() for axis in DIMS for word in SIDES[axis].negative}
+_NEGATIVE = SOUTH_AND_WEST | {word.upper() for axis in DIMS for word in SIDES[axis].negative}
 _HEMISPHERE = re.compile(r"ns|ew|n s|e w|e o|north south|east west|hemi?|hemisphere|полушарие")
 _CELL_WITH_LETTER = re.compile(r"^[^\W\d_]|[^\W\d_º]\.?$")
 _POSITIVE_LETTER = {"latitude": "N", "longitude": "E"}
@@ -33,12 +33,10 @@ def _letter_columns(columns: list[Column], axis: str) -> list[int]:
 
 
 def hemisphere_columns(
-    headings: list[Heading], columns: list[Column], places: dict[str, list[int]]
+    headings: list[Heading], columns: list[Column], before: dict[str, int], after: dict[str, int]
 ) -> dict[str, int]:
-    """The columns of hemisphere letters: headed so, or beside each of the two coordinates."""
+    """The columns of hemisphere letters: headed so, or `before` or `after` both coordinates."""
     letters = {axis: _letter_columns(columns, axis) for axis in DIMS}
-    after = {axis: places[axis][-1] + 1 for axis in DIMS}
-    before = {axis: places[axis][0] - 1 for axis in DIMS}
     found = {}
     for beside in (after, before):
         if all(beside[axis] in letters[axis] for axis in DIMS):
@@ -76,9 +74,7 @@ def signed_by_heading(rows: Rows, heading: Heading, values: Array, column: Colum
     said = set(words(heading.unit))
     if said & SIDES[axis].positive or not said & SIDES[axis].negative:
         return values
-    is_bare = np.ones(len(values), bool)
-    if isinstance(column, list):
-        is_bare = np.array([not _CELL_WITH_LETTER.search(cell) for cell in column])
+    is_bare = plain_cells(column, lambda cell: not _CELL_WITH_LETTER.search(cell))
     has_minus = is_bare & (values < 0)
     if said & POSITIVE or not has_minus.any():
         return np.where(is_bare, -values, values)

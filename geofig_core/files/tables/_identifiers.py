@@ -22,7 +22,7 @@ def unescaped(cell: str) -> str:
     return cell
 
 
-def _spoiled_as_numbers(cells: Sequence[str], headed_as_identifiers: bool) -> bool:
+def _spelled_as_identifiers(cells: Sequence[str], headed_as_identifiers: bool) -> bool:
     """Whether cells are spelled as identifiers are: 12E3, 1.9 beside 1.10, or 9999 among others.
 
     Under a heading such as `num` less proof is needed: 1.10 alone, or 9999 more than once.
@@ -42,7 +42,7 @@ def _spoiled_as_numbers(cells: Sequence[str], headed_as_identifiers: bool) -> bo
     return not first_and_ninth.isdisjoint(cells)
 
 
-def holds_numbers(heading: str, cells: Sequence[str], is_first: bool = False) -> bool:
+def holds_numbers(heading: str, cells: Sequence[str], is_first: bool) -> bool:
     """Whether a column is one of numbers, perhaps with faults, rather than of names.
 
     `is_first` is for a table's first column where it has no unit: that is where identifiers stand.
@@ -61,7 +61,7 @@ def holds_numbers(heading: str, cells: Sequence[str], is_first: bool = False) ->
     headed_as_identifiers = may_be_identifier(heading, is_first)
     placed_as_identifiers = is_first and not _LIKELY_QUANTITY.search(heading)
     could_be_identifiers = headed_as_identifiers or placed_as_identifiers
-    if could_be_identifiers and _spoiled_as_numbers(numbers, headed_as_identifiers):
+    if could_be_identifiers and _spelled_as_identifiers(numbers, headed_as_identifiers):
         return False
     if headed_as_identifiers or all(cell.isdigit() for cell in numbers):
         return len(numbers) == len(given)  # 7, 8 and 8a are names

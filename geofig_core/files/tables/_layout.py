@@ -38,9 +38,10 @@ def _first_row(top: Top) -> int:
     """Without headings, the first line that is a row, or could be a damaged one."""
     usual = top.usual_point()
     for index, cells in top.cells.items():
-        fractions_needed = 1 if top.width(index) == top.width(usual) else 2
+        fractions = count_fractions(cells)
+        is_like_usual = fractions >= 1 and top.width(index) == top.width(usual)
         is_mostly_values = count_values(cells) > top.width(index) / 2
-        if index == usual or is_mostly_values or count_fractions(cells) >= fractions_needed:
+        if index == usual or is_mostly_values or is_like_usual or fractions >= 2:
             break
     return index
 
@@ -114,9 +115,11 @@ def _default_layout(
         own_texts = unknown.texts
         if unknown.line < start - 1 and top.states_units(start - 1):
             own_texts = with_units(source, start - 1, top.separator, own_texts, rows[0])
+    if not longitude_first:
+        own_texts = []
     return Layout(
         top.separator,
         start,
-        renamed(source, own_texts if longitude_first else [], default.texts),
+        renamed(source, own_texts, default.texts),
         order_assumed=longitude_first is None and not default.shows_order,
     )

@@ -14,7 +14,7 @@ from .._messages import FilePath, advising, file_error
 from .._text import decode_lines
 from .._unpacking import read_bytes, unpacked_name
 from ._axis_headings import outranked
-from ._columns import TypedColumn, read_columns, thousands_mark, typed, with_units_from_cells
+from ._columns import TypedColumn, read_columns, typed, with_units_from_cells
 from ._coordinates import Coordinates, read_coordinates
 from ._heading_lines import HEMISPHERE_HEADINGS
 from ._headings import Heading
@@ -123,9 +123,8 @@ def parse_table(
     check_titles(source, layout, gaps)
 
     rows = find_rows(source, layout)
-    thousands = thousands_mark(rows)
-    cells = read_columns(rows, thousands)
-    coordinates = read_coordinates(rows, cells, thousands)
+    cells = read_columns(rows)
+    coordinates = read_coordinates(rows, cells)
 
     places = _result_columns(source, layout, coordinates)
     table = {}
@@ -133,7 +132,7 @@ def parse_table(
         if name in DIMS:
             table[name] = TypedColumn(coordinates.degrees[name])
         else:
-            table[name] = typed(rows, place, cells[place], thousands, gaps)
+            table[name] = typed(rows, place, cells[place], gaps)
     table = with_units_from_cells(rows, table)
 
     values = {name: column.values for name, column in table.items()}
@@ -144,7 +143,7 @@ def parse_table(
 
     check_formats(source, layout)
     check_feet_in_cells(source, layout, frame)
-    _warn_of_wordy_rows(source, frame)
+    _warn_of_rows_without_numbers(source, frame)
     _warn_of_choice_of_axes(source, layout, frame)
     return frame
 
@@ -184,21 +183,20 @@ def _label(column: TypedColumn, heading: Heading) -> str:
     if heading.inherits_unit or heading.was_left_unconverted:
         unit = heading.unit
     in_file = project_units(unit)
-    if not in_file or in_file.factor == 1:
-        return column.unit
-    if heading.is_coordinate:
-        return WitnessedUnit.of("degrees", column.values, in_file.factor)
-    if column.unit:
-        return WitnessedUnit.of(column.unit, column.values, in_file.factor)
+    if in_file and in_file.factor != 1:
+        if heading.is_coordinate:
+            return WitnessedUnit.of("degrees", column.values, in_file.factor)
+        if column.unit:
+            return WitnessedUnit.of(column.unit, column.values, in_file.factor)
     return column.unit
 
 
-def _warn_of_wordy_rows(source: TableSource, frame: pd.DataFrame) -> None:
+def _warn_of_rows_without_numbers(source: TableSource, frame: pd.DataFrame) -> None:
     """A row with text and no number may be a subtitle or a footnote."""
-    placeless = frame[frame.latitude.isna()]
-    has_text = placeless.select_dtypes(exclude=["number", "bool"]).ne("").any(axis=1)
-    has_no_number = placeless.select_dtypes("number").isna().all(axis=1)
-    lines = placeless.index[has_text & has_no_number]
+    without_position = frame[frame.latitude.isna()]
+    has_text = without_position.select_dtypes(exclude=["number", "bool"]).ne("").any(axis=1)
+    has_no_number = without_position.select_dtypes("number").isna().all(axis=1)
+    lines = without_position.index[has_text & has_no_number]
     if len(lines):
         source.warn("this line holds no number, and is kept as a point with no place", lines[0] - 1)
 

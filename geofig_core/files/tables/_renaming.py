@@ -1,6 +1,6 @@
 """The caller's `columns` in place of a file's own headings, whose units still hold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, repeat
 from typing import TypeAlias
 
@@ -16,7 +16,9 @@ Columns: TypeAlias = Sequence[str] | Mapping[str, str] | None
 
 def check_columns(columns: Columns) -> None:
     """Refuse an argument that is neither a list of headings nor a dictionary of them."""
-    headings = columns.values() if isinstance(columns, Mapping) else columns
+    headings: Iterable[str] | None = columns
+    if isinstance(columns, Mapping):
+        headings = columns.values()
     if isinstance(columns, str) or not all(isinstance(name, str) for name in headings or ()):
         raise TypeError(f"columns must be a list of headings, or a dict of them; got {columns!r}")
 
@@ -47,7 +49,7 @@ def _value_heading(source: TableSource, given: Heading, own: str) -> Heading:
     return given
 
 
-def replaced(source: TableSource, texts: list[str], columns: Sequence[str]) -> list[Heading]:
+def _replaced(source: TableSource, texts: list[str], columns: Sequence[str]) -> list[Heading]:
     """The headings `columns`, each with the unit of the file's own if it states none."""
     headings = []
     for given, own in zip(interpret(columns), chain(texts, repeat("")), strict=False):
@@ -96,8 +98,8 @@ def renamed(source: TableSource, texts: list[str], columns: Columns) -> list[Hea
         _warn_of_new_units(source, headings)
         return headings
     if isinstance(columns, Mapping):
-        return replaced(source, texts, _as_list(source, texts, columns))
-    headings = replaced(source, texts, columns)
+        return _replaced(source, texts, _as_list(source, texts, columns))
+    headings = _replaced(source, texts, columns)
     # In release 0.1.0 a list hid the file's units, so its caller may convert the values again.
     for heading in headings:
         if heading.inherits_unit and _changes_values(heading):

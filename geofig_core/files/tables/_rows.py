@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, repeat
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -27,8 +27,9 @@ Column: TypeAlias = Array | list[str]
 SUMMARY = re.compile(r"(totals?|sum|mean|average|итого|всего|сумма|среднее):?", re.IGNORECASE)
 _MAY_BE_NO_ROW = re.compile(r'[\s,;|"]*+(?:[#%!/>`]|[-=+:]{2}|$)')
 # Before version 3.1, pandas may miss a number's last digit unless it is asked not to.
-_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
+_EXACT = {}
+if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+    _EXACT["float_precision"] = "round_trip"
 _BLOCK = 2**18  # bytes that stay in the processor's cache
 _SECOND_TABLE = "a second table begins here, with other headings; put it in a file of its own"
 
@@ -63,6 +64,21 @@ class Rows:
     def sample(self) -> list[Column]:
         """The cells of the first rows, by column."""
         return self._parse("\n".join(self.texts[:SAMPLE]).encode(), numeric=(), decimal=".")
+
+    @cached_property
+    def thousands_mark(self) -> str:
+        """The mark that could part thousands: the one that is not in the coordinates."""
+        coordinates = ""
+        for heading, cells in zip(self.layout.headings, self.sample, strict=True):
+            if heading.is_coordinate:
+                coordinates += "".join(cells)
+        has_points = "." in coordinates
+        has_commas = "," in coordinates
+        if has_commas and not has_points:
+            return "."
+        if (has_points and not has_commas) or self.layout.separator == ",":
+            return ","
+        return ""
 
     def columns(self, numeric: Collection[int] = (), decimal: str = ".") -> list[Column]:
         """The cells of all rows. ValueError means that a `numeric` column is not so."""
@@ -102,15 +118,27 @@ class Rows:
         return self.source.error(cause, int(self.indices[row]))
 
 
+class _SortedLines(NamedTuple):
+    is_row: Array  # for each line below the headings
+    comments: list[int]  # the indices of all comments, those above the headings too
+
+
+def plain_cells(column: Column, is_plain: Callable[[str], bool]) -> Array:
+    """Which cells are plain numbers, by a test of their text. Those that pandas parsed all are."""
+    if not isinstance(column, list):
+        return np.ones(len(column), bool)
+    return np.array([is_plain(cell) for cell in column])
+
+
 def find_rows(source: TableSource, layout: Layout) -> Rows:
     """All lines below the headings, but for blanks, comments and the headings repeated."""
     lines = _with_quoted_breaks(source, layout)
-    is_row, comments = _sort_lines(source, layout, lines)
-    _check_comments(source, layout, comments)
-    texts = [*compress(lines, is_row.tolist())]
+    sorted_lines = _sort_lines(source, layout, lines)
+    _check_comments(source, layout, sorted_lines.comments)
+    texts = [*compress(lines, sorted_lines.is_row.tolist())]
     if not texts:
         raise source.error("the table has no rows")
-    rows = Rows(source, layout, texts, layout.start + np.flatnonzero(is_row))
+    rows = Rows(source, layout, texts, layout.start + np.flatnonzero(sorted_lines.is_row))
     if layout.separator == SPACES:
         rows = _single_spaced(rows)
     _check_lengths(rows)
@@ -140,8 +168,8 @@ def _with_quoted_breaks(source: TableSource, layout: Layout) -> list[str]:
     return lines
 
 
-def _sort_lines(source: TableSource, layout: Layout, lines: list[str]) -> tuple[Array, list[int]]:
-    """Which of the lines below the headings are rows, and the indices of all comments."""
+def _sort_lines(source: TableSource, layout: Layout, lines: list[str]) -> _SortedLines:
+    """Tell rows from comments, blank lines and the headings repeated."""
     is_row = np.ones(len(lines), bool)
     comments = [index for index in range(layout.start) if source.is_comment(index)]
     # Only lines that begin so need a closer look, which saves most of the time on a long table.
@@ -158,7 +186,7 @@ def _sort_lines(source: TableSource, layout: Layout, lines: list[str]) -> tuple[
             comments.append(layout.start + i)
         elif BLANK.match(lines[i]):
             is_row[i] = False
-    return is_row, comments
+    return _SortedLines(is_row, comments)
 
 
 def _contradict(headings: list[Heading], layout: Layout) -> bool:

@@ -28,6 +28,8 @@ _LETTERED_ANGLES = re.compile(
     r"(?P<first>W{0,3}[WD])(?P<first_side>[NE])"
     r"(?P<second>W{0,2}[WD])(?!(?P=first_side))(?P<second_side>[NE])"
 )
+# By the column at which the coordinates begin. A lone point number may be 1.1 or 1.01.
+_DECIMALS_BEFORE_POSITION = {1: 2, 2: 0, 3: 0}
 _AXIS_OF_KIND = {"N": "latitude", "E": "longitude"}
 _CELL_WITH_HEMISPHERE = re.compile(r"[NSEWСЮВЗ]\W*$|^[NSEW]")
 
@@ -35,6 +37,11 @@ _CELL_WITH_HEMISPHERE = re.compile(r"[NSEWСЮВЗ]\W*$|^[NSEW]")
 class DefaultHeadings(NamedTuple):
     texts: list[str]
     shows_order: bool  # hemisphere letters tell the latitude from the longitude
+
+
+class _Lattice(NamedTuple):
+    rows: int
+    columns: int
 
 
 class _Doubt(IntEnum):
@@ -84,7 +91,7 @@ class _Numbers:
         return [np.array([angle(cell) for cell in column], float) for column in self.cells]
 
     @cached_property
-    def lattice(self) -> tuple[int, int]:
+    def lattice(self) -> _Lattice:
         """The shape of the grid or profile whose nodes the first two columns list, or (0, 0)."""
         first, second = self.values[:2]
         steps = np.diff(np.unique(second))
@@ -94,16 +101,15 @@ class _Numbers:
         has_no_repeats = len(set(zip(first, second, strict=True))) == first.size
         is_half_full = rows * columns < 2 * first.size
         if first.size > 1 and has_no_repeats and is_even and is_half_full:
-            return rows, columns
-        return 0, 0
+            return _Lattice(rows, columns)
+        return _Lattice(rows=0, columns=0)
 
     @property
     def is_profile(self) -> bool:
         """Whether the rows run along a parallel or a meridian."""
-        rows, columns = self.lattice
-        if len(self.kinds) == 3 and (columns == 1 or np.ptp(self.values[0]) == 0):
+        if len(self.kinds) == 3 and (self.lattice.columns == 1 or np.ptp(self.values[0]) == 0):
             return True
-        return rows == 1
+        return self.lattice.rows == 1
 
     @property
     def counts_to_three(self) -> bool:
@@ -119,18 +125,17 @@ class _Numbers:
             return False
         return not any(((part < 0) | (part >= 60)).any() for part in sixtieths)
 
-    def could_be_place(self, start: int) -> bool:
+    def could_be_position(self, start: int) -> bool:
         """Whether two columns with decimals could be the coordinates."""
         if self.kinds[start : start + 2] not in ("DD", "AA"):
             return False
         return not (np.abs(self.values[start : start + 2]) > 360).any()
 
-    def has_finer_place(self) -> bool:
+    def has_finer_position(self) -> bool:
         """Whether two later columns could be the coordinates, and have far more decimals."""
         decimals = [_most_decimals(column) for column in self.cells]
-        for start in (1, 2, 3):
-            allowed = 2 if start == 1 else 0  # points may be numbered 1.1 or 1.01
-            if max(decimals[:start]) > allowed or not self.could_be_place(start):
+        for start, allowed in _DECIMALS_BEFORE_POSITION.items():
+            if max(decimals[:start]) > allowed or not self.could_be_position(start):
                 continue
             if min(decimals[start : start + 2]) > 3:
                 return True
@@ -158,10 +163,10 @@ def _doubt_of_point_numbers(numbers: _Numbers) -> _Doubt:
     """Whether the first column numbers the points."""
     first = numbers.values[0]
     width = len(numbers.kinds)
-    has_finer_place = numbers.has_finer_place()
+    has_finer_position = numbers.has_finer_position()
     counts_up = width > 2 and first[:3].tolist() in ([1, 2], [1, 2, 3])
-    if (first % 1).any() or not numbers.could_be_place(1):
-        if has_finer_place or (counts_up and width > 3):
+    if (first % 1).any() or not numbers.could_be_position(1):
+        if has_finer_position or (counts_up and width > 3):
             return _Doubt.SOME
         return _Doubt.NONE
 
@@ -169,10 +174,12 @@ def _doubt_of_point_numbers(numbers: _Numbers) -> _Doubt:
     different = len(set(numbers.cells[0]))
     if numbers.kinds[0] == "W":
         all_differ = not numbers.follows_names and width > 3 and different == first.size
-        if numbers.counts_to_three or (not numbers.is_profile and (all_differ or has_finer_place)):
+        if numbers.counts_to_three or (
+            not numbers.is_profile and (all_differ or has_finer_position)
+        ):
             return _Doubt.GRAVE
     is_round_latitude = numbers.kinds[0] != "W" and different < 3  # such as 48.0 and 49.0
-    if has_finer_place or counts_up or not (numbers.is_profile or is_round_latitude):
+    if has_finer_position or counts_up or not (numbers.is_profile or is_round_latitude):
         return _Doubt.SOME
     return _Doubt.NONE
 
@@ -188,7 +195,7 @@ def _check_coordinates(source: TableSource, start: int, numbers: _Numbers) -> No
     if re.match("A[WD]{2}", kinds) and ((first >= 0) & (first < 24)).all():
         cause = "the first value of each row could be a time or an angle"
         raise source.error(f"there are no headings, and {cause}; {NAME_THEM}", start)
-    if min(numbers.lattice) > 1:  # the nodes of a grid
+    if numbers.lattice.rows > 1 and numbers.lattice.columns > 1:  # the nodes of a grid
         return
     doubt = max(_doubt_of_parts(numbers), _doubt_of_point_numbers(numbers))
     cause = (
@@ -234,14 +241,18 @@ def default_headings(
     """Headings for a table that has none: any name, the coordinates, and then values."""
     columns: list[Sequence[str]] = list(zip(*rows, strict=True))
     kinds = "".join(map(_kind, columns))
-    names = ["name"] if _begins_with_names(kinds, columns[0]) else []
-    columns = columns[len(names) :]
-    kinds = kinds[len(names) :]
+    names = []
+    if _begins_with_names(kinds, columns[0]):
+        names = ["name"]
+        columns = columns[1:]
+        kinds = kinds[1:]
 
     coordinates = _lettered_headings(kinds)
     shows_order = bool(coordinates) or all(map(_CELL_WITH_HEMISPHERE.search, columns[0]))
     if not coordinates or (names and "name" in coordinates):
         _check_coordinates(source, start, _Numbers(kinds, columns[:7], bool(names)))
-        coordinates = ["longitude", "latitude"] if longitude_first else ["latitude", "longitude"]
+        coordinates = ["latitude", "longitude"]
+        if longitude_first:
+            coordinates.reverse()
     values = value_names(len(columns) - len(coordinates))
     return DefaultHeadings(names + coordinates + values, shows_order)

@@ -53,10 +53,11 @@ def _text(cell: Any) -> str:
     if isinstance(cell, float):  # a workbook stores the point number 7 as 7.0
         return repr(cell).removesuffix(".0")
     if isinstance(cell, timedelta):  # an angle that is kept in the format [h]:mm:ss
-        sign = "-" if cell < timedelta() else ""
-        whole_minutes, rest = divmod(abs(cell), timedelta(minutes=1))
+        if cell < timedelta():
+            return f"-{_text(-cell)}"
+        whole_minutes, rest = divmod(cell, timedelta(minutes=1))
         degrees, minutes = divmod(whole_minutes, 60)
-        return f"{sign}{degrees}:{minutes:02}:{rest.total_seconds():09.6f}"
+        return f"{degrees}:{minutes:02}:{rest.total_seconds():09.6f}"
     return " ".join(str(cell).split())
 
 

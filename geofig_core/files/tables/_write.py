@@ -60,7 +60,10 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     if only_numbers_rows and not any(frame.index.names):
         return frame
     if frame.index.nlevels == 1 and not frame.index.name:
-        frame = frame.rename_axis("point" if "name" in frame else "name")
+        heading = "name"
+        if heading in frame:
+            heading = "point"
+        frame = frame.rename_axis(heading)
     return frame.reset_index(drop=frame.index.name in frame)
 
 
@@ -125,8 +128,9 @@ def write_csv(frame: pd.DataFrame, draft: Path, gap: str = "") -> None:
                     cells[i] = _escaped(cell, is_numeric)
             texts += names
         columns.append(cells)
-    # Excel needs the byte-order mark to see UTF-8.
-    encoding = "utf-8" if "".join(texts).isascii() else "utf-8-sig"
+    encoding = "utf-8"
+    if not "".join(texts).isascii():  # Excel needs the byte-order mark to see UTF-8
+        encoding = "utf-8-sig"
     with draft.open("w", encoding=encoding, newline="") as file:
         if _needs_quotes(texts):
             writer = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
