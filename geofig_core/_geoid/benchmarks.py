@@ -33,10 +33,10 @@ class BenchmarkFit:
     ----------
     geoid : xarray.DataArray
         The grid with the fitted surface added: it turns h into H in the levelling's datum. The
-        boolean coordinate ``extrapolated`` marks the nodes beyond the benchmarks' spread, and those
-        where the surface's standard error is over twice that of one benchmark. Collocation adds
-        the coordinate ``sigma``, the standard error of a new height. The attribute
-        ``fitted_surface`` names the surface.
+        boolean coordinate ``extrapolated`` marks the nodes beyond the benchmarks' spread or in a
+        wide gap between them, and those where the surface's standard error is over twice that of
+        one benchmark. Collocation adds the coordinate ``sigma``, the standard error of a new
+        height. The attribute ``fitted_surface`` names the surface.
     benchmarks : pandas.DataFrame
         The given table with ``misfit`` (h − H − ζ), ``residual`` (the same after the fit),
         ``leave_one_out`` (the same after a fit to the other sites), and the booleans

@@ -8,6 +8,7 @@ from .._gravity.screening import Screened, on_a_step, screen
 from .._gravity.sites import SAME_SITE, Observations, first_at_each_site, sites_of, spacing_of
 from .._inputs.arrays import Array
 from .._inputs.caution import warn
+from .coverage import between_the_clusters
 from .trends import TERM_COUNTS, PoorLayoutError, SurfaceFit, fit_trend, weighted_rms, weights_from
 
 _FEWEST = 15  # sites, to fit a covariance to
@@ -85,6 +86,7 @@ def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: b
     least_variance = min(2 * _LEAST_NOISE**2, typical_error**2)
     unseen_variance = max(least_variance - 2 * field.covariance.noise**2, 0)
     sigma = np.sqrt(predicted.sigma**2 + unseen_variance)
+    in_a_gap = between_the_clusters(nodes, misfits.points[used], misfits.sites[used])
     return SurfaceFit(
         name="collocation",
         parameters={"offset": field.mean, **field.covariance._asdict()},
@@ -95,7 +97,7 @@ def _collocated(screened: Screened, misfits: Observations, nodes: Array, drop: b
         outlier=screened.outlier,
         used=used,
         at_nodes=predicted.value,
-        uncertain=sigma > 2 * typical_error,
+        uncertain=in_a_gap | (sigma > 2 * typical_error),
         sigma=sigma,
     )
 

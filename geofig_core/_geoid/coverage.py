@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._gravity.sites import extent_of
+from .._gravity.sites import extent_of, first_at_each_site
 from .._inputs.arrays import Array
 
 _SPREADS = 3  # standard deviations; the corner of an evenly filled rectangle lies at 2.4
 _NEAR = 10e3  # m: a point so close to a benchmark is never far from them
 _UNSEEN_TILT_MATTERS = 36e3  # m, over which a tilt of 1 mm/km outgrows a benchmark's own error
+_GAP = 4  # times the usual distance to the next site; random benchmarks seldom leave such a gap
 
 
 def local_offsets(points: Array, centre: Array) -> tuple[Array, Array, Array]:
@@ -44,3 +45,16 @@ def beyond_the_benchmarks(nodes: Array, benchmarks: Array) -> Array:
     to_nearest, _ = KDTree(benchmarks).query(nodes[beyond], distance_upper_bound=margin)
     beyond[beyond] = to_nearest > margin
     return beyond
+
+
+def between_the_clusters(nodes: Array, benchmarks: Array, sites: Array) -> Array:
+    """The nodes that lie much farther from any benchmark than the sites do from each other.
+
+    Each benchmark is checked by its neighbours, which shows nothing of the error in such a gap.
+    """
+    places = benchmarks[first_at_each_site(sites)]
+    tree = KDTree(places)
+    to_next_site, _ = tree.query(places, [2])
+    reach = max(_GAP * np.median(to_next_site), _UNSEEN_TILT_MATTERS)
+    to_nearest, _ = tree.query(nodes, distance_upper_bound=reach)
+    return to_nearest > reach

@@ -9,7 +9,7 @@ from scipy import optimize, special
 from .._gravity.screening import FALSE_ALARM, clipped_rms, student_limit
 from .._gravity.sites import Observations
 from .._inputs.arrays import Array
-from .coverage import local_offsets
+from .coverage import between_the_clusters, local_offsets
 
 TERM_UNITS = {"offset": "m", "north": "mm/km", "east": "mm/km", "bowl": "mm/km2"}
 TERM_COUNTS = {"constant": 1, "plane": 3, "four-parameter": 4}
@@ -34,7 +34,7 @@ class SurfaceFit(NamedTuple):
     used: Array
     # At the nodes:
     at_nodes: Array
-    uncertain: Array  # where its standard error is over twice that of one benchmark
+    uncertain: Array  # in a wide gap, or where its standard error is over twice a benchmark's
     sigma: Array  # the standard error of a new height
 
     def rms(self, errors: Array) -> float:
@@ -215,6 +215,7 @@ def fit_trend(name: str, misfits: Observations, nodes: Array, drop: bool) -> Sur
     counted = used | ~certain
     errors = np.sqrt(weight) * residual
     sigma = _new_height_sigma(errors[counted], misfits.sites[counted], leverage, terms.count)
+    in_a_gap = between_the_clusters(nodes, misfits.points[used], misfits.sites[used])
     return SurfaceFit(
         name=name,
         parameters=terms.named(solution),
@@ -225,6 +226,6 @@ def fit_trend(name: str, misfits: Observations, nodes: Array, drop: bool) -> Sur
         outlier=outlier,
         used=used,
         at_nodes=design_at_nodes @ solution,
-        uncertain=leverage > 2**2,
+        uncertain=in_a_gap | (leverage > 2**2),
         sigma=sigma,
     )

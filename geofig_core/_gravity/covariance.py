@@ -12,7 +12,8 @@ from .sites import extent_of
 _CONDITIONED_ON = 16  # earlier neighbours for each value in the likelihood
 _SAMPLE = 2000  # values that are enough to fix the parameters
 _NOISE_RATIOS = 1e-3, 10  # to the signal; the lower limit keeps the equations well conditioned
-_TRUST_IN_SIGMA = 0.5  # the standard deviation, before the fit, of the logarithm of its factor
+_TRUST_IN_SIGMA = 0.5  # the scale, before the fit, of the logarithm of its factor
+_FREEDOM = 4  # of that logarithm's Student distribution, whose long tails allow for a wrong unit
 
 
 class MarkovCovariance(NamedTuple):
@@ -155,7 +156,8 @@ class _Likelihood:
         signal = float(np.sqrt(max(np.mean(errors**2 / variances), 1e-20)))
         cost = np.log(signal**2) + np.log(variances).mean()
         if self.weighted:  # stated errors are believed, until many values contradict them
-            cost += (np.log(signal * factor) / _TRUST_IN_SIGMA) ** 2 / errors.size
+            misstated = np.log(signal * factor) / _TRUST_IN_SIGMA
+            cost += (_FREEDOM + 1) * np.log1p(misstated**2 / _FREEDOM) / errors.size
         covariance = MarkovCovariance(signal, length, signal * noise)
         return cost, CovarianceFit(covariance, signal * factor)
 
@@ -172,11 +174,17 @@ def fit_covariance(points: Array, values: Array, extra_variance: Array) -> Covar
     spacing = float(np.median(likelihood.apart.to_point[:, 0]))
     # What varies over less than the points' spacing cannot be told from noise, and counts as it.
     lengths = 0.7 * min(spacing, extent), extent
-    factor = 1 / max(values.std(), 1e-10)
-    factors = factor, factor
-    if likelihood.weighted:
-        factors = factor / 1e4, factor * 1e4
-    starts = [np.log([min(times * spacing, extent), 0.2, factor]) for times in (1, 3, 10, 30)]
+    as_stated = 1 / max(values.std(), 1e-10)
+    first_factors = [as_stated]
+    factors = as_stated, as_stated
+    if likelihood.weighted:  # the errors may be in another unit, so start from a likely size too
+        first_factors.append(0.3 / np.sqrt(extra_variance.mean()))
+        factors = min(first_factors) / 1e4, max(first_factors) * 1e4
+    starts = [
+        np.log([min(times * spacing, extent), 0.2, factor])
+        for times in (1, 3, 10, 30)
+        for factor in first_factors
+    ]
     best = optimize.minimize(
         likelihood.cost,
         min(starts, key=likelihood.cost),

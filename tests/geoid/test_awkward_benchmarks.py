@@ -67,6 +67,15 @@ def test_benchmarks_on_a_road_do_not_vouch_for_points_far_across_it(surface, azi
     assert gf.normal_heights(fit.geoid, new).note.tolist() == ["", *["far from the benchmarks"] * 2]
 
 
+@pytest.mark.parametrize("surface", SURFACES)
+def test_two_clusters_do_not_vouch_for_the_gap_between_them(surface):
+    rng, towns = np.random.default_rng(0), np.array([[45.3, 2], [46.7, 4]])
+    where = towns.repeat(12, axis=0) + rng.normal(0, 6, (24, 2)) / KM
+    fit = gf.fit_benchmarks(ZETA, table(where, rng.normal(0, 0.01, 24)), surface)
+    found = gf.normal_heights(fit.geoid, table([*towns, (46, 3)], 0))
+    assert found.note.tolist() == ["", "", "far from the benchmarks"]
+
+
 @pytest.mark.parametrize("surface", SURFACES[:3])
 def test_well_spread_benchmarks_vouch_for_their_whole_region(surface):
     rng = np.random.default_rng(0)
@@ -133,6 +142,17 @@ def test_collocation_weights_benchmarks_of_mixed_quality():
     assert rms(errors) < 0.8 * rms(errors_at(marks[120:], equal)[0])
     assert 0.6 < rms(ratios) < 1.3  # no height is said to be better than 1.4 cm, and these are
     assert not weighted.benchmarks.outlier.any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sigma_column_in_millimetres_does_not_swell_the_stated_errors(seed):
+    rng = np.random.default_rng(seed)
+    where = places(220, rng)
+    sigma = np.append(np.resize([0.01, 0.01, 0.02, 0.06], 20), np.full(200, 0.01))
+    marks = table(where, random_field(where, 0.06, 60, rng) + rng.normal(0, sigma))
+    fit = gf.fit_benchmarks(ZETA, marks.assign(sigma=1000 * sigma)[:20], "collocation")
+    _, ratios = errors_at(marks[20:], fit)
+    assert 0.5 < rms(ratios) < 1.5
 
 
 @pytest.mark.parametrize("surface", SURFACES)

@@ -44,9 +44,9 @@ def test_a_new_station_differs_from_the_grid_by_its_sigma(count, noise):
     assert 0.8 < rms(ratios) < 1.25
 
 
-@pytest.mark.parametrize("misstated", [1, 0.2, 1000])
+@pytest.mark.parametrize("misstated", [1, 0.2, 1000, 1e-5])
 def test_a_merger_of_good_and_poor_surveys_is_weighted(misstated):
-    """The stated errors may all be too small, or be in µGal."""
+    """The stated errors may all be too small, or be in µGal or m/s²."""
     sigma = np.resize([1, 1, 1, 1, 5, 8, 11], 700)
     merged, new = stations(700, sigma, 0), stations(1000, 1, 1)
     weighted, equal, good_alone = (
