@@ -51,14 +51,14 @@ class Column:
 
         verdict = self._verdict(row)
         test = compare(value, truth, limit, self.unit)
-        expect(verdict == "confirmed", name, verdict, test)
+        expect(name, verdict, test)
         finding = computed_finding(name, verdict, test, self.note)
         if self.fitted:
             finding = replace(finding, basis="fit")
 
         if verdict == "corrected":
             repaired, reason = self.corrected[row]
-            expect(True, f"the repair of {name}", "confirmed", compare(repaired, truth, limit))
+            expect(f"the repair of {name}", "confirmed", compare(repaired, truth, limit))
             finding = replace(finding, note=reason, label=AS_PRINTED)
             right = self._digits(repaired, max(decimals, _decimals(repaired)))
             return self._fault(row).added_to(finding, self._digits(value, decimals), right)

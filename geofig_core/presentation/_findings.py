@@ -127,7 +127,7 @@ class Findings:
         trial = Trial(computed, tolerance, unit, via)
         finding, test = trial.finding(item, "corrected", Statement(printed, claim, source), note)
         repair = trial.of(Statement(repaired, source=source))
-        expect(True, f"the repair of {item}", "confirmed", repair)
+        expect(f"the repair of {item}", "confirmed", repair)
 
         right = repair.printed_form
         if is_formula(repaired):

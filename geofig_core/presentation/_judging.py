@@ -19,9 +19,9 @@ class Labelled(NamedTuple):
     form: str
 
 
-def expect(agrees: bool, item: str, verdict: str, test: Comparison) -> None:
+def expect(item: str, verdict: str, test: Comparison) -> None:
     """Raise unless the test came out as the verdict requires."""
-    if test.agrees == agrees:
+    if test.agrees == (verdict == "confirmed"):
         return
     outcome = "fails"
     if test.agrees:
@@ -109,7 +109,7 @@ class Trial:
     def finding(self, item: str, verdict: str, statement: Statement, note: str) -> "Judged":
         """Test a statement, and raise unless the outcome is that of `verdict`."""
         test = self.of(statement)
-        expect(verdict == "confirmed", item, verdict, test)
+        expect(item, verdict, test)
         shown = statement.shown()
         finding = replace(
             computed_finding(item, verdict, test, note),

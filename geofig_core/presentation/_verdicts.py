@@ -35,10 +35,10 @@ def displayed(form: str, limit: int = 54) -> str:
 
 def _side_by_side(forms: Sequence[tuple[str, str]]) -> list[str]:
     """Labelled forms as a block of Markdown; one goes under the other where they are too wide."""
-    labels = [f"*{label}*" for label, _ in forms]
-    texts = [displayed(form) for _, form in forms]
     if len(forms) < 2:
         return [f"*{label}:* {displayed(form)}" for label, form in forms]
+    labels = [f"*{label}*" for label, _ in forms]
+    texts = [displayed(form) for _, form in forms]
     if all(widest(form) <= _HALF for _, form in forms if "$" in form):
         rows = [labels, [":--", ":--"], texts]
     else:
@@ -46,7 +46,7 @@ def _side_by_side(forms: Sequence[tuple[str, str]]) -> list[str]:
     return ["\n".join(f"| {' | '.join(row)} |" for row in rows)]
 
 
-def labelled_forms(finding: Finding) -> list[tuple[str, str]]:
+def _labelled_forms(finding: Finding) -> list[tuple[str, str]]:
     """What was judged and, for a fault, what is right, each under its label."""
     forms = []
     if finding.printed_form:
@@ -70,7 +70,7 @@ def verdict_markdown(finding: Finding, summary: str) -> str:
         closing.append(f"*Effect:* {finding.effect}")
     opening = f"{head}. {finding.note}".strip()
     return "\n\n".join(
-        [opening, *_side_by_side(labelled_forms(finding)), " ".join(closing)]
+        [opening, *_side_by_side(_labelled_forms(finding)), " ".join(closing)]
     ).strip()
 
 
